@@ -1,0 +1,65 @@
+"""What goes into a minimiser and what comes out."""
+
+from collections.abc import Iterable, Sequence
+from operator import itemgetter
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from solver.model import FORBIDDEN, Assignment, Costs
+from solver.work import Work
+
+
+class Factor:
+    """A table with a number in every cell."""
+
+    __slots__ = ("_cell", "costs", "scope")
+
+    def __init__(self, scope: tuple[int, ...], costs: Costs) -> None:
+        self.scope = scope
+        self.costs = costs
+        self._cell = itemgetter(*scope) if scope else lambda _: ()
+
+    def at(self, path: Sequence[int]) -> float:
+        return self.costs.item(self._cell(path))
+
+    def row(self, path: Sequence[int]) -> Costs:
+        """The cost of each value of the deepest variable, given the others."""
+        cell: list[slice | int] = [path[variable] for variable in self.scope[1:]]
+        return self.costs[:, *cell]
+
+
+class Solution(NamedTuple):
+    cost: float
+    assignment: Assignment
+
+
+class Child(NamedTuple):
+    cost: float
+    value: int
+
+
+class Minimiser(Protocol):
+    def reprice(self, index: int, costs: Costs) -> None:
+        """Replaces the costs of one factor."""
+
+    def best(self, below: float = FORBIDDEN) -> Solution | None:
+        """The cheapest assignment, if it costs less than `below`."""
+
+    def best_child(self, path: Sequence[int], extra: Costs, below: float) -> Child | None:
+        """The next value of the cheapest completion of `path`, with `extra` added for each such value."""
+
+
+def assigned_cost(factors: Iterable[Factor], path: Sequence[int], size: int, work: Work) -> Costs:
+    """For each value of the next variable, the sum of the factors that are then fully assigned."""
+    depth = len(path)
+    settled: float = 0
+    rows = []
+    for factor in factors:
+        if not factor.scope or factor.scope[0] < depth:
+            settled += factor.at(path)
+        elif factor.scope[0] == depth:
+            rows.append(factor.row(path))
+        work.spend(1)
+    work.spend(20)
+    return sum(rows[1:], start=rows[0] + settled) if rows else np.full(size, settled)

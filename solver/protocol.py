@@ -1,0 +1,91 @@
+"""What a search says and is told, and two ways to drive one."""
+
+import math
+from collections.abc import Callable, Generator, Mapping
+from dataclasses import dataclass
+
+from solver.model import Assignment, Unknown
+
+
+@dataclass(frozen=True)
+class Options:
+    """`w` and `epsilon` are the weights of equation 3. `work_limit` counts steps of roughly a microsecond."""
+
+    w: float = 1
+    epsilon: float = 0
+    seed: int = 0
+    work_limit: int = 30_000_000
+
+    def __post_init__(self) -> None:
+        if not 1 <= self.w < math.inf:
+            raise ValueError("w must be finite and at least 1")
+        if not 0 <= self.epsilon < math.inf:
+            raise ValueError("epsilon must be finite and not negative")
+
+    def cutoff(self, incumbent: float) -> float:
+        """Equation 3, w·f + ε ≥ incumbent, solved for the least f that is pruned."""
+        if self.w == 1 and self.epsilon == 0:
+            return incumbent  # Spares exact integers a trip through floating point.
+        return (incumbent - self.epsilon) / self.w
+
+
+@dataclass(frozen=True)
+class Progress:
+    """How far a search has come. `best_cost` is the constraint cost of its best solution, if it has one."""
+
+    best_cost: float | None
+    bother_cost: float
+    expanded: int
+    pruned: int
+
+
+@dataclass(frozen=True)
+class Question:
+    unknown: Unknown
+    progress: Progress
+
+
+@dataclass(frozen=True)
+class Result:
+    """`proven` is false when the work limit ended the search.
+
+    `constraint_cost` counts the assignment's `unasked` unknowns at their expected cost.
+    """
+
+    assignment: Assignment | None
+    constraint_cost: float
+    bother_cost: float
+    questions: int
+    unasked: tuple[Unknown, ...]
+    proven: bool
+    progress: Progress
+
+    @property
+    def infeasible(self) -> bool:
+        return self.assignment is None and self.proven
+
+
+Search = Generator[Question, float, Result]
+
+
+def resume(search: Search, answers: Mapping[str, float], pending: Question | None = None) -> Question | Result:
+    """Feeds a search the stored answers, keyed by unknown id, until it needs a new one or ends.
+
+    A fresh search is replayed from its start. For a live one, pass the question that it stopped at.
+    """
+    try:
+        question = pending or next(search)
+        while question.unknown.id in answers:
+            question = search.send(answers[question.unknown.id])
+    except StopIteration as end:
+        result: Result = end.value
+        return result
+    return question
+
+
+def run(search: Search, person: Callable[[Question], float]) -> Result:
+    """Puts each question to `person` until the search ends."""
+    state = resume(search, {})
+    while isinstance(state, Question):
+        state = resume(search, {state.unknown.id: person(state)}, state)
+    return state

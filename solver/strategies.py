@@ -1,0 +1,31 @@
+"""The strategies, by name."""
+
+from collections.abc import Callable, Mapping
+
+from solver import heuristics
+from solver.dfbnb import dfbnb
+from solver.inquiry import Inquiry
+from solver.model import Problem
+from solver.protocol import Options, Result, Search
+
+_STRATEGIES: dict[str, Callable[[Inquiry], Search]] = {
+    "luc": lambda inquiry: dfbnb(inquiry, heuristics.luc(inquiry)),
+    "lkc": lambda inquiry: dfbnb(inquiry, heuristics.lkc(inquiry)),
+    "com": lambda inquiry: dfbnb(inquiry, heuristics.com(inquiry)),
+}
+STRATEGIES = tuple(_STRATEGIES)
+
+
+def search(problem: Problem, strategy: str, options: Options | None = None) -> Search:
+    if strategy not in _STRATEGIES:
+        raise ValueError(f"unknown strategy {strategy!r}; choose from {', '.join(STRATEGIES)}")
+    return _STRATEGIES[strategy](Inquiry(problem, options or Options()))
+
+
+def cheapest(problem: Problem, answers: Mapping[str, float] | None = None, options: Options | None = None) -> Result:
+    """Asks nothing: the best assignment given `answers`, with every other unknown at its expected cost."""
+    inquiry = Inquiry(problem, options or Options())
+    inquiry.answers.update(answers or {})
+    solution = inquiry.minimiser(inquiry.answered_or(lambda unknown: unknown.prior.mean)).best()
+    inquiry.best = solution.assignment if solution else None
+    return inquiry.result()
