@@ -1,0 +1,46 @@
+"""Refusals: what the product says when it won't do something. Pages, API and command line all show these."""
+
+
+class Refusal(Exception):  # noqa: N818
+    """`field` is the dotted path of the input at fault, or the option that would settle the matter."""
+
+    code = "invalid"
+    status = 422
+
+    def __init__(self, message: str, field: str | None = None) -> None:
+        super().__init__(message)
+        self.message = message
+        self.field = field
+
+    def __str__(self) -> str:
+        return f"{self.field}: {self.message}" if self.field else self.message
+
+
+class Unauthorized(Refusal):
+    code, status = "unauthorized", 401
+
+
+class Forbidden(Refusal):
+    code, status = "forbidden", 403
+
+
+class NotFound(Refusal):
+    code, status = "not_found", 404
+
+
+class Conflict(Refusal):
+    code, status = "conflict", 409
+
+
+class TooLarge(Refusal):
+    code, status = "too_large", 413
+
+
+class Ambiguous(Refusal):
+    """Input that can be read in several ways. Setting the option `field` to one of `choices` settles it."""
+
+    code = "ambiguous"
+
+    def __init__(self, message: str, field: str, choices: list[str]) -> None:
+        super().__init__(message, field)
+        self.choices = choices

@@ -1,0 +1,1 @@
+"""Price files, tariffs and estimates. Pure."""

@@ -1,0 +1,1 @@
+"""The paper's problems and searches as files and JSON. Pure."""

@@ -1,0 +1,106 @@
+"""The field types that problems, homes and prices share, and how a validation error becomes a refusal."""
+
+import math
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Annotated, Any, Literal, NoReturn, TypeVar
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    StringConstraints,
+    ValidationError,
+    WithJsonSchema,
+)
+from pydantic_core import PydanticCustomError
+
+from app.errors import Refusal
+
+# Floats hold every whole number up to here, and sums of many such costs stay finite.
+MAX_COST = 1e15
+
+
+class Model(BaseModel):
+    """Unknown keys are refused, so that a misspelt limit is never silently ignored."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+def _not_a_truth_value(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError("should be a number")
+    return value
+
+
+def lower_case(value: object) -> object:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+def _cost_or(*words: str) -> tuple[PlainValidator, WithJsonSchema]:
+    def read(value: Any) -> Any:
+        if (word := lower_case(value)) in words:
+            return word
+        try:
+            number = float(_not_a_truth_value(value))  # type: ignore[arg-type]
+        except (TypeError, ValueError, OverflowError):
+            number = math.nan
+        if not 0 <= number <= MAX_COST:
+            raise ValueError(f"should be a number from 0 to {MAX_COST:.0e}, or " + " or ".join(f'"{w}"' for w in words))
+        return number
+
+    schema = {"anyOf": [{"type": "number", "minimum": 0, "maximum": MAX_COST}, {"type": "string", "enum": list(words)}]}
+    return PlainValidator(read), WithJsonSchema(schema)
+
+
+Number = Annotated[float, BeforeValidator(_not_a_truth_value)]
+Whole = Annotated[int, BeforeValidator(_not_a_truth_value)]
+Amount = Annotated[float, Field(ge=0, le=MAX_COST), BeforeValidator(_not_a_truth_value)]
+Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]
+Answer = Annotated[float | Literal["never"], *_cost_or("never")]
+Cost = Annotated[float | Literal["never", "?"], *_cost_or("never", "?")]
+
+
+def as_number(answer: Answer) -> float:
+    return math.inf if answer == "never" else answer
+
+
+def as_answer(number: float) -> Answer:
+    return "never" if number == math.inf else number
+
+
+def fault(field: str, message: str) -> NoReturn:
+    """Fails a model validator, blaming one field below the model."""
+    raise PydanticCustomError("fault", "{message}", {"field": field, "message": message})
+
+
+def require_distinct(keys: Iterable[Hashable], field: str, message: str) -> None:
+    """`field` has a `{}` for the index of the first repeat."""
+    seen = set()
+    for index, key in enumerate(keys):
+        if key in seen:
+            fault(field.format(index), message)
+        seen.add(key)
+
+
+_PLAINER = {"missing": "is required", "extra_forbidden": "is not a known field", "model_type": "should be an object"}
+
+
+def refusal(error: Mapping[str, Any], path: Sequence[str | int] | None = None) -> Refusal:
+    """One of pydantic's errors as a refusal."""
+    parts = [*(error["loc"] if path is None else path)]
+    if error["type"] == "fault":
+        parts.append(error["ctx"]["field"])
+    message = _PLAINER.get(error["type"]) or error["msg"].removeprefix("Value error, ").removeprefix("Input ")
+    return Refusal(message, ".".join(map(str, parts)) or None)
+
+
+M = TypeVar("M", bound=BaseModel)
+
+
+def validated(model: type[M], data: object) -> M:
+    try:
+        return model.model_validate(data)
+    except ValidationError as invalid:
+        raise refusal(invalid.errors()[0]) from None
