@@ -1,6 +1,11 @@
 """Refusals: what the product says when it won't do something. Pages, API and command line all show these."""
 
 
+def _printable(text: str) -> str:
+    """A refusal may quote its input, which can be huge or hold half of a surrogate pair."""
+    return text[:2000].encode(errors="replace").decode()
+
+
 class Refusal(Exception):  # noqa: N818
     """`field` is the dotted path of the input at fault, or the option that would settle the matter."""
 
@@ -9,8 +14,8 @@ class Refusal(Exception):  # noqa: N818
 
     def __init__(self, message: str, field: str | None = None) -> None:
         super().__init__(message)
-        self.message = message
-        self.field = field
+        self.message = _printable(message)
+        self.field = field and _printable(field)
 
     def __str__(self) -> str:
         return f"{self.field}: {self.message}" if self.field else self.message

@@ -1,6 +1,7 @@
 """The field types that problems, homes and prices share, and how a validation error becomes a refusal."""
 
 import math
+import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Annotated, Any, Literal, NoReturn, TypeVar
 
@@ -28,9 +29,14 @@ class Model(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
 
-def _not_a_truth_value(value: object) -> object:
+def _as_people_write_it(value: object) -> object:
+    """Lets a number be text with a decimal comma, and keeps true from passing for 1."""
     if isinstance(value, bool):
         raise ValueError("should be a number")
+    if isinstance(value, str) and re.fullmatch(r"-?\d*,\d+", text := value.strip()):
+        if re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", text):
+            raise ValueError(f"could be {text.replace(',', '.')} or {text.replace(',', '')}; write one of those")
+        return text.replace(",", ".")
     return value
 
 
@@ -43,7 +49,7 @@ def _cost_or(*words: str) -> tuple[PlainValidator, WithJsonSchema]:
         if (word := lower_case(value)) in words:
             return word
         try:
-            number = float(_not_a_truth_value(value))  # type: ignore[arg-type]
+            number = float(_as_people_write_it(value))  # type: ignore[arg-type]
         except (TypeError, ValueError, OverflowError):
             number = math.nan
         if not 0 <= number <= MAX_COST:
@@ -54,12 +60,16 @@ def _cost_or(*words: str) -> tuple[PlainValidator, WithJsonSchema]:
     return PlainValidator(read), WithJsonSchema(schema)
 
 
-Number = Annotated[float, BeforeValidator(_not_a_truth_value)]
-Whole = Annotated[int, BeforeValidator(_not_a_truth_value)]
-Amount = Annotated[float, Field(ge=0, le=MAX_COST), BeforeValidator(_not_a_truth_value)]
+Number = Annotated[float, BeforeValidator(_as_people_write_it)]
+Whole = Annotated[int, BeforeValidator(_as_people_write_it)]
+Amount = Annotated[float, Field(ge=0, le=MAX_COST), BeforeValidator(_as_people_write_it)]
 Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]
 Answer = Annotated[float | Literal["never"], *_cost_or("never")]
 Cost = Annotated[float | Literal["never", "?"], *_cost_or("never", "?")]
+
+
+class GivenAnswer(Model):
+    cost: Answer
 
 
 def as_number(answer: Answer) -> float:

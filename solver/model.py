@@ -27,15 +27,24 @@ KNOWN = -1
 
 @dataclass(frozen=True)
 class Unknown:
-    """A "?", and the bother of asking for it."""
+    """A "?", and the bother of asking for it.
+
+    `caution` is added to its expected cost for as long as it is unasked: a large one means "ask before using".
+    """
 
     id: str
     bother: float
     prior: Prior
+    caution: float = 0
 
     def __post_init__(self) -> None:
-        if not 0 <= self.bother < math.inf:
-            raise ValueError(f"the bother of {self.id!r} must be finite and not negative")
+        if not (0 <= self.bother < math.inf and 0 <= self.caution < math.inf):
+            raise ValueError(f"the bother and caution of {self.id!r} must be finite and not negative")
+
+    @cached_property
+    def assumed(self) -> float:
+        """What a plan that uses it unasked is charged."""
+        return self.prior.mean + self.caution
 
 
 @dataclass(frozen=True, eq=False)

@@ -23,9 +23,9 @@ def search(problem: Problem, strategy: str, options: Options | None = None) -> S
 
 
 def cheapest(problem: Problem, answers: Mapping[str, float] | None = None, options: Options | None = None) -> Result:
-    """Asks nothing: the best assignment given `answers`, with every other unknown at its expected cost."""
+    """Asks nothing: the best assignment given `answers`, with every other unknown at its assumed cost."""
     inquiry = Inquiry(problem, options or Options())
     inquiry.answers.update(answers or {})
-    solution = inquiry.minimiser(inquiry.answered_or(lambda unknown: unknown.prior.mean)).best()
+    solution = inquiry.minimiser(inquiry.answered_or(lambda unknown: unknown.assumed)).best()
     inquiry.best = solution.assignment if solution else None
     return inquiry.result()

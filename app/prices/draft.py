@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Literal, NamedTuple
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, field_validator
 
 from app.errors import Ambiguous, Refusal
 from app.schema import Model, Name
@@ -24,6 +24,11 @@ class ReadOptions(Model):
     unit: Annotated[Unit, BeforeValidator(_unit_in_any_case)] | None = None
     timezone: ZoneName | None = Field(None, description="For times that have no offset.")
     series: Name | None = Field(None, description="Which of several areas or columns to read.")
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _blank_is_absent(cls, value: object) -> object:
+        return None if value == "" else value
 
 
 class Row(NamedTuple):

@@ -92,7 +92,7 @@ class NamedProblem:
         number, flat = map(int, unknown.id.split("-"))
         table, domains = self.problem.tables[number], list(self.variables.values())
         cell = np.unravel_index(flat, table.known.shape)
-        values = [domains[variable][index] for variable, index in zip(table.scope, cell, strict=True)]
+        values = [domains[variable][int(index)] for variable, index in zip(table.scope, cell, strict=True)]
         return SearchQuestion(id=unknown.id, table=self.tables[number], values=values, bother=unknown.bother)
 
     def _result(self, result: solver.Result) -> SearchResult:

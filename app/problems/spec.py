@@ -59,7 +59,7 @@ class TableSpec(Model):
     scope: list[Label] = Field(min_length=1, max_length=MAX_ARITY)
     default: Cost = 0
     bother: Amount = 0
-    cells: list[CellSpec] = []
+    cells: tuple[CellSpec, ...] = ()
 
 
 class ProblemSpec(Model):

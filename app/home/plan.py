@@ -1,0 +1,78 @@
+"""Jobs, runs and plans."""
+
+from datetime import date, datetime
+
+from pydantic import Field
+
+from app.schema import Answer, Model
+
+
+class Run(Model):
+    device: str
+    start: datetime
+    end: datetime
+    energy_kwh: float
+    energy_cost: float
+    provisional: bool = Field(False, description="Its cost rests on estimated prices.")
+
+
+class Job(Model):
+    """One turn of a device, somewhere inside a window. `day` is the home's date on which the window opens."""
+
+    device: str
+    day: date
+    opens: datetime
+    closes: datetime
+    runs: tuple[Run, ...] = ()
+    usual_cost: float | None = None
+
+    @property
+    def id(self) -> str:
+        return f"{self.device}/{self.day}"
+
+    @property
+    def energy_cost(self) -> float:
+        return sum(run.energy_cost for run in self.runs)
+
+    @property
+    def saving(self) -> float | None:
+        return None if self.usual_cost is None or not self.runs else self.usual_cost - self.energy_cost
+
+    def has_started(self, now: datetime) -> bool:
+        return bool(self.runs) and self.runs[0].start < now
+
+    def has_ended(self, now: datetime) -> bool:
+        return bool(self.runs) and self.runs[-1].end <= now
+
+
+class Unplanned(Model):
+    device: str
+    reason: str
+
+
+class Choice(Model):
+    label: str
+    cost: Answer
+
+
+class Question(Model):
+    id: str
+    preference: str
+    text: str
+    stake: str = Field(description="What the answer could save, in a sentence.")
+    bother: float
+    choices: list[Choice]
+
+
+class Plan(Model):
+    runs: list[Run]
+    unplanned: list[Unplanned]
+    currency: str
+    energy_cost: float
+    preference_cost: float = Field(description="Of the preferences whose cost is known.")
+    saving: float | None = Field(description="Against the usual times, for the devices that have one.")
+    provisional: bool = Field(description="A run rests on estimated prices.")
+    proven: bool = Field(description="False if the work limit ended the search.")
+    solve_seconds: float
+    made_at: datetime
+    question: Question | None

@@ -1,0 +1,72 @@
+"""The preferences that the product supplies: one for each part of the day in which a device could run."""
+
+from datetime import time
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.home.model import Device, Home, Preference
+from app.timing import MINUTES_PER_DAY, minute_of_day, minutes_between
+
+
+class DayPart(NamedTuple):
+    name: str
+    phrase: str
+    between: tuple[time, time]
+
+    def holds(self, wall: time) -> bool:
+        return (minute_of_day(wall) - minute_of_day(self.between[0])) % MINUTES_PER_DAY < minutes_between(*self.between)
+
+
+NIGHT = DayPart("night", "at night", (time(22), time(6)))
+DAY_PARTS = (
+    DayPart("morning", "in the morning", (time(6), time(9))),
+    DayPart("daytime", "during the day", (time(9), time(17))),
+    DayPart("evening", "in the evening", (time(17), time(22))),
+    NIGHT,
+)
+
+
+def all_preferences(home: Home) -> list[Preference]:
+    """The owner's preferences, then the product's. The owner's win where the ids are the same."""
+    preferences = {preference.id: preference for preference in home.preferences or ()}
+    for device in home.devices if home.supplies_questions else ():
+        for preference in _supplied(device):
+            preferences.setdefault(preference.id, preference)
+    return list(preferences.values())
+
+
+def _supplied(device: Device) -> list[Preference]:
+    """The part of the day in which a device usually starts is known to be fine."""
+    return [
+        Preference(
+            id=f"{device.id}-{part.name}",
+            device=device.id,
+            between=part.between,
+            cost=0 if device.usual_start is not None and part.holds(device.usual_start) else "?",
+        )
+        for part in DAY_PARTS
+        if is_a_choice(device, part)
+    ]
+
+
+def is_about_the_night(preference: Preference) -> bool:
+    """Whether half or more of its hours are at night."""
+    if not preference.between:
+        return False
+    return bool(_minutes_inside(*preference.between, NIGHT).mean() >= 0.5)
+
+
+def _minutes_inside(start: time, end: time, part: DayPart) -> NDArray[np.bool_]:
+    """For each minute from `start` to `end`, whether it lies in that part of the day."""
+    minutes = minute_of_day(start) - minute_of_day(part.between[0]) + np.arange(minutes_between(start, end))
+    return minutes % MINUTES_PER_DAY < minutes_between(*part.between)
+
+
+def is_a_choice(device: Device, part: DayPart) -> bool:
+    """Whether the window has starts that touch these hours, and starts that don't. If not, it is the answer."""
+    window = _minutes_inside(device.earliest_start, device.finish_by, part)
+    (inside,) = window.nonzero()
+    longest_gap = np.diff([-1, *inside, len(window)]).max() - 1
+    return len(inside) > 0 and bool(longest_gap >= device.duration)
