@@ -1,0 +1,60 @@
+"""Opens the database, and hands out transactions."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from sqlalchemy import URL, Connection, create_engine, event
+from sqlmodel import Session
+
+FILE_NAME = "whenabouts.db"
+BUSY_SECONDS = 30
+
+
+class Database:
+    def __init__(self, folder: Path) -> None:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        self.path = folder / FILE_NAME
+        self.engine = create_engine(
+            URL.create("sqlite", database=str(self.path)),
+            connect_args={"timeout": BUSY_SECONDS},
+            pool_size=8,
+            max_overflow=-1,
+        )
+        event.listen(self.engine, "connect", _configure)
+        event.listen(self.engine, "begin", _begin)
+        self._writer = self.engine.execution_options(begin="BEGIN IMMEDIATE")
+
+    @contextmanager
+    def read(self) -> Iterator[Session]:
+        """One consistent snapshot."""
+        with Session(self.engine) as session:
+            yield session
+
+    @contextmanager
+    def write(self) -> Iterator[Session]:
+        """Holds the write lock from the start, so what is read here is still true at the commit."""
+        with Session(self._writer, expire_on_commit=False) as session, session.begin():
+            yield session
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+
+def rows_written(session: Session) -> int:
+    """A running count, which tells whether a stretch of a transaction changed anything."""
+    session.flush()
+    return int(session.connection().exec_driver_sql("SELECT total_changes()").scalar_one())
+
+
+def _configure(connection: sqlite3.Connection, _: object) -> None:
+    # The driver would begin transactions late, and not at all for reads or schema changes.
+    connection.isolation_level = None
+    # FULL, so that an acknowledged answer outlives a power cut as well as a crash.
+    connection.execute("PRAGMA synchronous = FULL")
+    connection.execute("PRAGMA foreign_keys = ON")
+
+
+def _begin(connection: Connection) -> None:
+    connection.exec_driver_sql(connection.get_execution_options().get("begin", "BEGIN"))

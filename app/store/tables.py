@@ -1,0 +1,134 @@
+"""The schema. A change here needs a migration in `migrations/versions`."""
+
+import secrets
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import JSON, Index, text
+from sqlmodel import Field, SQLModel
+
+Document = dict[str, Any]
+
+
+def new_id() -> str:
+    return secrets.token_hex(8)
+
+
+def _of_home(*, primary_key: bool = True) -> Any:
+    return Field(foreign_key="home.id", ondelete="CASCADE", primary_key=primary_key, index=not primary_key)
+
+
+class OwnerRow(SQLModel, table=True):
+    """At most one row, whose id is 1."""
+
+    __tablename__ = "owner"
+    id: int = Field(default=1, primary_key=True)
+    password_hash: str
+
+
+class LoginRow(SQLModel, table=True):
+    __tablename__ = "login"
+    secret_hash: str = Field(primary_key=True)
+    expires_at: datetime
+
+
+class TokenRow(SQLModel, table=True):
+    __tablename__ = "token"
+    id: str = Field(default_factory=new_id, primary_key=True)
+    name: str
+    secret_hash: str = Field(unique=True)
+    created_at: datetime
+
+
+class SearchRow(SQLModel, table=True):
+    """`outcome` is the finished search, as the API shows it."""
+
+    __tablename__ = "search"
+    id: str = Field(default_factory=new_id, primary_key=True)
+    request: Document = Field(sa_type=JSON)
+    lower_bound: float
+    outcome: Document | None = Field(default=None, sa_type=JSON(none_as_null=True))
+    created_at: datetime
+
+
+class SearchQuestionRow(SQLModel, table=True):
+    """`shown` is the search as it stood at this question. `cost` is null while open, and infinite for "never"."""
+
+    __tablename__ = "search_question"
+    search_id: str = Field(foreign_key="search.id", ondelete="CASCADE", primary_key=True)
+    id: str = Field(primary_key=True)
+    number: int
+    shown: Document = Field(sa_type=JSON)
+    bother: float
+    cost: float | None = None
+    asked_at: datetime
+    answered_at: datetime | None = None
+
+
+class HomeRow(SQLModel, table=True):
+    """`revision` goes up with every change that a plan depends on."""
+
+    __tablename__ = "home"
+    id: str = Field(default_factory=new_id, primary_key=True)
+    document: Document = Field(sa_type=JSON)
+    revision: int = 0
+    created_at: datetime
+
+
+class PriceRow(SQLModel, table=True):
+    """Times are seconds since 1970."""
+
+    __tablename__ = "price"
+    __table_args__ = ({"sqlite_with_rowid": False},)
+    home_id: str = _of_home()
+    start: int = Field(primary_key=True)
+    end: int
+    price: float
+
+
+class QuestionRow(SQLModel, table=True):
+    """A question that a home was asked. `state` is open, answered, deferred or withdrawn."""
+
+    __tablename__ = "question"
+    __table_args__ = (Index("one_open_question", "home_id", unique=True, sqlite_where=text("state = 'open'")),)
+    id: str = Field(default_factory=new_id, primary_key=True)
+    home_id: str = _of_home(primary_key=False)
+    key: str
+    text: str
+    bother: float
+    state: str = "open"
+    cost: float | None = None
+    asked_at: datetime
+    replied_at: datetime | None = None
+
+
+class AnswerRow(SQLModel, table=True):
+    """What a home remembers. `subject` still describes the answer after its device is gone."""
+
+    __tablename__ = "answer"
+    home_id: str = _of_home()
+    key: str = Field(primary_key=True)
+    subject: str
+    cost: float
+    answered_at: datetime
+
+
+class JobRow(SQLModel, table=True):
+    __tablename__ = "job"
+    __table_args__ = (Index("job_by_time", "home_id", "closes"),)
+    home_id: str = _of_home()
+    id: str = Field(primary_key=True)
+    closes: datetime
+    document: Document = Field(sa_type=JSON)
+
+
+class PlanRow(SQLModel, table=True):
+    """A home's latest plan. `prices` has one price, or null, for each quarter hour from the one it was made in."""
+
+    __tablename__ = "plan"
+    home_id: str = _of_home()
+    revision: int
+    made_at: datetime
+    valid_until: datetime
+    document: Document = Field(sa_type=JSON)
+    prices: list[float | None] = Field(sa_type=JSON)
