@@ -1,0 +1,45 @@
+from typing import Annotated
+
+from fastapi import Depends, Query, Request
+
+from app.api.routing import Ctx, api_router
+from app.home.plan import Plan
+from app.planning import plans, prices, status
+from app.prices.draft import ReadOptions
+
+router = api_router("prices and plans", "/homes/{home_id}")
+
+ANY_FILE = {"requestBody": {"required": True, "content": {"*/*": {"schema": {"type": "string", "format": "binary"}}}}}
+
+
+async def _raw_body(request: Request) -> bytes:
+    return await request.body()
+
+
+File = Annotated[bytes, Depends(_raw_body)]
+
+
+@router.put("/prices", openapi_extra=ANY_FILE)
+def put_prices(ctx: Ctx, home_id: str, file: File, options: Annotated[ReadOptions, Query()]) -> prices.Summary:
+    """Send a price file as it is. Its prices replace stored ones for the same times, and the rest are kept."""
+    return prices.upload(ctx, home_id, file, options)
+
+
+@router.delete("/prices", status_code=204)
+def delete_prices(ctx: Ctx, home_id: str) -> None:
+    prices.clear(ctx, home_id)
+
+
+@router.post("/plan")
+def make_plan(ctx: Ctx, home_id: str) -> Plan:
+    return plans.plan_now(ctx, home_id)
+
+
+@router.get("/plan")
+def get_plan(ctx: Ctx, home_id: str) -> Plan:
+    return plans.current_plan(ctx, home_id)
+
+
+@router.get("/status")
+def get_status(ctx: Ctx, home_id: str) -> status.Status:
+    return status.status(ctx, home_id)

@@ -1,0 +1,40 @@
+from typing import Annotated
+
+from fastapi import Depends, Request
+
+from app.api.routing import api_router
+from app.planning.searches import Searches
+from app.problems.named import Search
+from app.problems.spec import SearchRequest
+from app.schema import GivenAnswer, Name
+
+router = api_router("searches", "/searches")
+
+
+class AnswerRequest(GivenAnswer):
+    question_id: Name
+
+
+async def _searches(request: Request) -> Searches:
+    searches: Searches = request.app.state.searches
+    return searches
+
+
+Runner = Annotated[Searches, Depends(_searches)]
+
+
+@router.post("", status_code=201)
+def start_search(searches: Runner, request: SearchRequest) -> Search:
+    return searches.start(request)
+
+
+@router.get("/{search_id}")
+def get_search(searches: Runner, search_id: str) -> Search:
+    """Poll this while the status is `thinking`."""
+    return searches.get(search_id)
+
+
+@router.post("/{search_id}/answers")
+def answer_search(searches: Runner, search_id: str, answer: AnswerRequest) -> Search:
+    """The same answer sent twice changes nothing. A different one gets 409."""
+    return searches.answer(search_id, answer.question_id, answer.cost)

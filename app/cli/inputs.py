@@ -1,0 +1,77 @@
+"""The arguments and flags that several commands share."""
+
+import json
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from app.errors import Ambiguous, Refusal
+from app.files import decode, parse_json
+from app.home.model import Home
+from app.home.prices import read_for_home
+from app.prices.draft import ReadOptions
+from app.prices.reading import read_prices
+from app.prices.series import Prices
+from app.schema import M, validated
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+json_flag = click.option("--json", "as_json", is_flag=True, help="Print only JSON.")
+
+
+def price_flags(command: Command) -> Command:
+    for flag in (
+        click.option("--series", metavar="NAME", help="Which of several areas or columns to read."),
+        click.option("--timezone", metavar="TZ", help="The zone of times that have no offset."),
+        click.option("--unit", metavar="kWh|MWh|cents", help="What the prices are per, if the file doesn't say."),
+    ):
+        command = flag(command)
+    return command
+
+
+def given(**flags: object) -> dict[str, object]:
+    return {name: value for name, value in flags.items() if value is not None}
+
+
+def from_flags(model: type[M], **flags: object) -> M:
+    try:
+        return validated(model, given(**flags))
+    except Refusal as refusal:
+        raise Refusal(f"{_flag(refusal.field)} {refusal.message}") from None
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[bytes]:
+    """Names the file in whatever goes wrong with it."""
+    try:
+        yield path.read_bytes()
+    except OSError as error:
+        raise Refusal(f"{path}: {error.strerror}") from None
+    except Ambiguous as doubt:
+        raise Refusal(f"{path}: {doubt.message} Use {_flag(doubt.field)}.") from None
+    except Refusal as refusal:
+        raise Refusal(f"{path}: {refusal}") from None
+
+
+def load(path: Path, model: type[M]) -> M:
+    with reading(path) as data:
+        return validated(model, parse_json(decode(data)))
+
+
+def load_prices(path: Path, flags: dict[str, str | None], home: Home | None = None) -> Prices:
+    options = from_flags(ReadOptions, **flags)
+    with reading(path) as data:
+        return read_for_home(home, data, options) if home else read_prices(data, options)
+
+
+def print_json(document: object) -> None:
+    click.echo(json.dumps(document))
+
+
+def _flag(field: str | None) -> str:
+    name = (field or "").replace("_", "-")
+    return f"-{name}" if len(name) == 1 else f"--{name}"

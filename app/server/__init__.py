@@ -1,0 +1,55 @@
+"""Puts the API and the pages together as one ASGI application."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from importlib.metadata import version
+
+from fastapi import FastAPI
+from fastapi.staticfiles import StaticFiles
+
+from app import api, web
+from app.bundle import STATIC
+from app.planning.context import Context
+from app.planning.searches import Searches
+from app.server.errors import add_error_handlers
+from app.server.middleware import PathPrefix, SafetyHeaders
+from app.settings import Settings
+from app.timing import Clock
+from app.web.access import new_setup_code
+
+
+def create_app(settings: Settings, clock: Clock | None = None) -> FastAPI:
+    """Opens and migrates the database."""
+    ctx = Context.open(settings.data, clock or settings.clock())
+    searches = Searches(ctx)
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        yield
+        searches.close()
+        ctx.db.close()
+
+    app = FastAPI(
+        title="Whenabouts",
+        summary="Decides when a home's appliances should run.",
+        version=version("whenabouts"),
+        lifespan=lifespan,
+        docs_url=None,
+        redoc_url=None,
+        generate_unique_id_function=lambda route: route.name,
+        telemetry={"tracing": False, "metrics": False, "logs": False, "auto_configure": False},
+    )
+    app.state.ctx, app.state.searches, app.state.settings = ctx, searches, settings
+    app.state.setup_code = new_setup_code()
+
+    @app.get("/healthz", tags=["health"])
+    async def health() -> dict[str, str]:
+        return {"status": "ok"}
+
+    app.include_router(api.router)
+    app.include_router(web.router, include_in_schema=False)
+    app.mount("/static", StaticFiles(directory=STATIC, packages=[("fastapi_swagger", "resources")]), name="static")
+    add_error_handlers(app)
+    app.add_middleware(SafetyHeaders)
+    app.add_middleware(PathPrefix, prefix=settings.root_path)
+    return app

@@ -1,0 +1,62 @@
+"""Every failure leaves as the contract's JSON error under `/api`, and as a page elsewhere."""
+
+from collections.abc import Mapping
+from http import HTTPStatus
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
+from starlette.exceptions import HTTPException
+
+from app.errors import Refusal, Unauthorized
+from app.schema import refusal
+from app.web.access import ask_to_sign_in
+from app.web.page import Page
+
+
+def add_error_handlers(app: FastAPI) -> None:
+    @app.exception_handler(Refusal)
+    def refused(request: Request, error: Refusal) -> Response:
+        if not isinstance(error, Unauthorized):
+            return _reply(request, error.status, error.code, str(error), error.field)
+        if _is_api(request):
+            return _reply(request, error.status, error.code, str(error), headers={"WWW-Authenticate": "Bearer"})
+        return ask_to_sign_in(Page(request))
+
+    @app.exception_handler(RequestValidationError)
+    def invalid(request: Request, error: RequestValidationError) -> Response:
+        first = error.errors()[0]
+        # The first part of the path says only whether it was the body or the query.
+        found = refusal(first, first["loc"][1:])
+        found.field = found.field or first["loc"][0]
+        return refused(request, found)
+
+    @app.exception_handler(HTTPException)
+    def http_error(request: Request, error: HTTPException) -> Response:
+        # FastAPI wraps whatever the body reader raises.
+        if isinstance(cause := error.__cause__, Refusal):
+            return _reply(request, cause.status, cause.code, cause.message, "body")
+        code = HTTPStatus(error.status_code).name.lower()
+        message = "There is nothing at this address." if error.status_code == 404 else error.detail
+        return _reply(request, error.status_code, code, message, headers=error.headers)
+
+    @app.exception_handler(Exception)
+    def crashed(request: Request, _: Exception) -> Response:
+        return _reply(request, 500, "internal", "Something went wrong in the server. Its log has the details.")
+
+
+def _is_api(request: Request) -> bool:
+    return bool(request.scope["path"].removeprefix(request.scope.get("root_path", "")).startswith("/api/"))
+
+
+def _reply(
+    request: Request,
+    status: int,
+    code: str,
+    message: str,
+    field: str | None = None,
+    headers: Mapping[str, str] | None = None,
+) -> Response:
+    if _is_api(request):
+        return JSONResponse({"error": {"code": code, "message": message, "field": field}}, status, headers)
+    return Page(request).render("error.html", status, message=message)

@@ -1,0 +1,10 @@
+"""The pages: thin routes over the use cases. A form posts, acts and redirects; htmx only spares the reload."""
+
+from fastapi import APIRouter, Depends
+
+from app.web import access, devices, preferences, prices, settings, today, welcome
+
+router = APIRouter(dependencies=[Depends(access.refuse_cross_site)])
+router.include_router(access.router)
+for module in (welcome, today, devices, preferences, prices, settings):
+    router.include_router(module.router, dependencies=[Depends(access.require_login)])

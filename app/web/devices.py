@@ -1,0 +1,69 @@
+"""Adding, editing and removing devices."""
+
+from fastapi import APIRouter, Response
+
+from app.errors import Refusal
+from app.home import editing
+from app.home.model import Device, Home
+from app.home.presets import PRESETS
+from app.planning import homes
+from app.schema import validated
+from app.web.forms import Form, Posted
+from app.web.page import InHome
+
+router = APIRouter(prefix="/homes/{home_id}")
+
+
+@router.get("/devices")
+def devices_page(page: InHome) -> Response:
+    return page.render("devices/list.html", presets=PRESETS.values())
+
+
+@router.get("/new-device")
+def new_device(page: InHome, preset: str = "") -> Response:
+    blank = {"earliest_start": "07:00", "finish_by": "22:00"}
+    data = PRESETS[preset].model_dump(mode="json") if preset in PRESETS else blank
+    return page.render("devices/edit.html", form=Form.showing({**data, "noisy": True}, page.home.locale), device=None)
+
+
+@router.post("/new-device")
+def create_device(page: InHome, form: Posted) -> Response:
+    def add(home: Home) -> Home:
+        device_id = editing.fresh_id(form["name"], (device.id for device in home.devices))
+        return editing.add_device(home, _device_from(form, device_id, home))
+
+    try:
+        homes.change(page.ctx, page.home.id, add)
+    except Refusal as refusal:
+        return page.refuse("devices/edit.html", form, refusal, device=None)
+    return page.back_to("devices_page", "The device was added, and is in the plan.")
+
+
+@router.get("/devices/{device_id}")
+def edit_device(page: InHome, device_id: str) -> Response:
+    device = editing.find(page.home.devices, device_id, "device")
+    form = Form.showing(device.model_dump(mode="json") | {"noisy": page.home.is_noisy(device)}, page.home.locale)
+    return page.render("devices/edit.html", form=form, device=device)
+
+
+@router.post("/devices/{device_id}")
+def save_device(page: InHome, device_id: str, form: Posted) -> Response:
+    device = editing.find(page.home.devices, device_id, "device")
+    try:
+        changed = _device_from(form, device_id, page.home)
+        homes.change(page.ctx, page.home.id, lambda home: editing.replace_device(home, device_id, changed))
+    except Refusal as refusal:
+        return page.refuse("devices/edit.html", form, refusal, device=device)
+    return page.back_to("devices_page", "Saved.")
+
+
+@router.post("/devices/{device_id}/delete")
+def remove_device(page: InHome, device_id: str) -> Response:
+    homes.change(page.ctx, page.home.id, lambda home: editing.remove_device(home, device_id))
+    return page.back_to("devices_page", "The device was removed.")
+
+
+def _device_from(form: Form, device_id: str, home: Home) -> Device:
+    return validated(
+        Device, {"name": "", **form.data(locale=home.locale), "id": device_id, "noisy": bool(form["noisy"])}
+    )

@@ -1,0 +1,113 @@
+"""Forms whose inputs are named by the dotted paths of a model, so that a refusal points at its input."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Annotated, Any, Self
+
+from babel.numbers import get_decimal_symbol
+from fastapi import Depends, Request
+from starlette.datastructures import UploadFile
+
+from app.errors import Refusal
+
+MAX_UPLOAD = 64 * 1024 * 1024
+# Inputs whose value is a list, sent as one word for each item.
+LISTS = ("days", "presets", "profile_kw")
+
+
+@dataclass(frozen=True)
+class Form:
+    values: Mapping[str, str] = field(default_factory=dict)
+    upload: bytes = b""
+    refusal: Refusal | None = None
+
+    @classmethod
+    def showing(cls, data: Mapping[str, Any], locale: str) -> Self:
+        """A form filled in from a model's JSON."""
+        return cls(dict(_flattened(data, "", get_decimal_symbol(locale) == ",")))
+
+    def __getitem__(self, name: str) -> str:
+        return self.values.get(name, "")
+
+    def blank(self) -> Self:
+        return type(self)()
+
+    def refused(self, refusal: Refusal) -> Self:
+        return replace(self, refusal=refusal)
+
+    @property
+    def faulty(self) -> str | None:
+        """The input that the refusal is about, if there is one."""
+        path = f"{self.refusal.field if self.refusal else ''}."
+        return next((name for name in self.values if path.startswith(f"{name}.") or f"{name}.".startswith(path)), None)
+
+    def rows(self, table: str) -> list[int]:
+        """The numbers of the rows that have inputs named like `table.0.price`."""
+        return sorted({int(found[1]) for name in self.values if (found := re.match(rf"{table}\.([0-9]+)\.", name))})
+
+    def without_blank_rows(self, table: str, ignoring: str) -> Self:
+        """Drops the rows that were left or made empty, and numbers the rest afresh."""
+        values = {name: text for name, text in self.values.items() if not name.startswith(f"{table}.")}
+        rows = [
+            {name.split(".", 2)[2]: text for name, text in self.values.items() if name.startswith(f"{table}.{row}.")}
+            for row in self.rows(table)
+        ]
+        filled = [row for row in rows if any(text.strip() for column, text in row.items() if column != ignoring)]
+        for number, row in enumerate(filled):
+            values |= {f"{table}.{number}.{column}": text for column, text in row.items()}
+        return replace(self, values=values)
+
+    def data(self, *names: str, locale: str = "en") -> dict[str, Any]:
+        """The named inputs, or all, as nested data for a model. Blank ones are left out."""
+        tree: dict[str, Any] = {}
+        for name, text in self.values.items():
+            *parents, leaf = name.split(".")
+            if text.strip() and (not names or name.split(".")[0] in names):
+                branch = tree
+                for part in parents:
+                    if not isinstance(branch := branch.setdefault(part, {}), dict):
+                        raise Refusal("is not an input of this form", name)
+                branch[leaf] = _read(leaf, text, get_decimal_symbol(locale) == ",")
+        return {name: _with_lists(branch) for name, branch in tree.items()}
+
+
+def _read(leaf: str, text: str, comma: bool) -> Any:
+    if leaf in LISTS:
+        return [_read("", word, comma) for word in re.split(r"[\s;]+|,\s+", text.strip())]
+    return text.replace(",", ".") if comma and leaf != "name" and re.fullmatch(r"\s*-?\d*,\d+\s*", text) else text
+
+
+def _with_lists(branch: Any) -> Any:
+    """Numbered inputs become a list, with nothing in the place of a blank one."""
+    if not isinstance(branch, dict):
+        return branch
+    if all(re.fullmatch(r"[0-9]{1,3}", key) for key in branch):
+        return [_with_lists(branch.get(str(index))) for index in range(max(map(int, branch)) + 1)]
+    return {key: _with_lists(value) for key, value in branch.items()}
+
+
+def _flattened(value: Any, path: str, comma: bool) -> Iterator[tuple[str, str]]:
+    if isinstance(value, list) and path.rpartition(".")[2] in LISTS:
+        yield path, " ".join(_shown(item, comma) for item in value)
+    elif isinstance(value, list | Mapping):
+        for key, item in value.items() if isinstance(value, Mapping) else enumerate(value):
+            yield from _flattened(item, f"{path}.{key}".lstrip("."), comma)
+    elif value is not None:
+        yield path, _shown(value, comma)
+
+
+def _shown(value: object, comma: bool) -> str:
+    if isinstance(value, bool):
+        return "on" if value else ""
+    return f"{value:.12g}".replace(".", "," if comma else ".") if isinstance(value, float) else str(value)
+
+
+async def _posted(request: Request) -> Form:
+    async with request.form(max_files=1, max_part_size=2 * MAX_UPLOAD) as sent:
+        files = [value for _, value in sent.multi_items() if isinstance(value, UploadFile)]
+        values = {name: " ".join(v for v in sent.getlist(name) if isinstance(v, str)) for name in sent}
+        return Form(values, await files[0].read() if files else b"")
+
+
+Posted = Annotated[Form, Depends(_posted)]

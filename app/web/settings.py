@@ -1,0 +1,84 @@
+"""A home's settings, the password and API tokens."""
+
+from typing import Any
+
+from fastapi import APIRouter, Response
+
+from app.errors import Forbidden, Refusal
+from app.home.model import Home
+from app.planning import access, homes
+from app.schema import validated
+from app.timing import zone_names
+from app.web.access import signed_in
+from app.web.forms import Form, Posted
+from app.web.page import HomePage, InHome
+
+router = APIRouter(prefix="/homes/{home_id}")
+
+SETTINGS = ("name", "timezone", "currency", "locale", "bother", "questions_per_day", "strategy", "w", "epsilon")
+
+
+@router.get("/settings")
+def settings_page(page: InHome) -> Response:
+    data = page.home.as_json() | {"supply_questions": page.home.supplies_questions}
+    return page.render("settings/page.html", form=Form.showing(data, page.home.locale), **_choices(page))
+
+
+@router.post("/settings")
+def save_settings(page: InHome, form: Posted) -> Response:
+    def edit(home: Home) -> Home:
+        kept = {name: value for name, value in home if name not in SETTINGS}
+        entered = form.data(*SETTINGS, locale=home.locale)
+        return validated(Home, {**kept, **entered, "supply_questions": bool(form["supply_questions"])})
+
+    try:
+        homes.change(page.ctx, page.home.id, edit)
+    except Refusal as refusal:
+        return page.refuse("settings/page.html", form, refusal, **_choices(page))
+    return page.back_to("settings_page", "Saved.")
+
+
+@router.post("/delete")
+def remove_home(page: InHome) -> Response:
+    homes.delete(page.ctx, page.home.id)
+    return page.redirect(page.url("start"), "The home was deleted.")
+
+
+@router.get("/password")
+def password_page(page: InHome) -> Response:
+    return page.render("settings/password.html", form=Form())
+
+
+@router.post("/password")
+def change_password(page: InHome, form: Posted) -> Response:
+    try:
+        if not access.is_password(page.ctx, form["current"]):
+            raise Forbidden("That is not the password.", "current")
+        access.set_password(page.ctx, form["password"])
+    except Refusal as refusal:
+        return page.refuse("settings/password.html", form, refusal)
+    return signed_in(page, page.back_to("settings_page", "The password was changed. Other browsers are signed out."))
+
+
+@router.get("/tokens")
+def tokens_page(page: InHome) -> Response:
+    return page.render("settings/tokens.html", form=Form(), tokens=access.tokens(page.ctx), new=None)
+
+
+@router.post("/tokens")
+def add_token(page: InHome, form: Posted) -> Response:
+    try:
+        new = access.create_token(page.ctx, validated(access.TokenRequest, form.data("name")))
+    except Refusal as refusal:
+        return page.refuse("settings/tokens.html", form, refusal, tokens=access.tokens(page.ctx), new=None)
+    return page.render("settings/tokens.html", form=Form(), tokens=access.tokens(page.ctx), new=new)
+
+
+@router.post("/tokens/{token_id}/delete")
+def remove_token(page: InHome, token_id: str) -> Response:
+    access.revoke_token(page.ctx, token_id)
+    return page.back_to("tokens_page", "The token no longer works.")
+
+
+def _choices(page: HomePage) -> dict[str, Any]:
+    return {"zones": zone_names().values(), "homes": homes.every(page.ctx)}

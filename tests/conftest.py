@@ -1,0 +1,79 @@
+from datetime import timedelta
+
+import pytest
+from fastapi.testclient import TestClient
+
+from app.server import create_app
+from app.settings import Settings
+from tests.samples import PASSWORD, TOKEN, at
+
+
+class Clock:
+    def __init__(self):
+        self.now = at("12:00")
+
+    def __call__(self):
+        return self.now
+
+    def advance(self, **length):
+        self.now += timedelta(**length)
+
+
+@pytest.fixture
+def clock():
+    return Clock()
+
+
+@pytest.fixture
+def start(tmp_path, clock):
+    """Starts the app on this test's database. Calling it again is a restart."""
+    running = []
+
+    def start(**settings):
+        if running:
+            running.pop().__exit__(None, None, None)
+        app = create_app(Settings(data=tmp_path / "data", api_token=TOKEN, **settings), clock)
+        running.append(TestClient(app, "http://localhost", client=("127.0.0.1", 1)).__enter__())
+        return app
+
+    yield start
+    for client in running:
+        client.__exit__(None, None, None)
+
+
+@pytest.fixture
+def app(start):
+    return start()
+
+
+def api_of(app, token=TOKEN):
+    return TestClient(app, "http://localhost/api/v1", headers={"Authorization": f"Bearer {token}"})
+
+
+def browser_of(app, host="localhost", address="127.0.0.1"):
+    return TestClient(app, f"http://{host}", client=(address, 1))
+
+
+@pytest.fixture
+def api(app):
+    return api_of(app)
+
+
+@pytest.fixture
+def web(app):
+    """A client that is signed in to the pages."""
+    client = browser_of(app)
+    assert client.post("/setup", data={"password": PASSWORD}).url.path == "/welcome"
+    return client
+
+
+@pytest.fixture
+def create(api):
+    """Creates a home, and returns its path, which is the same for pages and API."""
+
+    def create(home):
+        created = api.post("/homes", json=home)
+        assert created.status_code == 201, created.text
+        return f"/homes/{created.json()['id']}"
+
+    return create
