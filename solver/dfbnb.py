@@ -29,7 +29,7 @@ def dfbnb(inquiry: Inquiry, heuristic: Heuristic) -> Search:
     untried = [np.ones(domains[0], dtype=bool)]
     while untried:
         # Every f-value includes the bother so far, so it moves to the other side of equation 3.
-        below = inquiry.options.cutoff(incumbent) - inquiry.bother
+        below = min(inquiry.options.cutoff(incumbent) - inquiry.bother, inquiry.problem.ceiling)
         child = heuristic(path, untried[-1], below) if untried[-1].any() else None
         if child is None:
             inquiry.pruned += int(untried.pop().sum())

@@ -62,8 +62,23 @@ class Inquiry:
             reprice(index, pricing(self.problem.tables[index]))
         return answer
 
+    def settle(self) -> Result:
+        """Asks no more, and ends with the best solution on assumed costs."""
+
+        def assumed(unknown: Unknown) -> float:
+            return self.answers.get(unknown.id, unknown.assumed)
+
+        below = FORBIDDEN if self.best is None else self.problem.cost(self.best, assumed)
+        if solution := self.minimiser(self.answered_or(assumed)).best(below):
+            self.best = solution.assignment
+        elif below == FORBIDDEN:
+            self.best = None
+        return self.result()
+
     def result(self) -> Result:
         best = self.best
+        if best is not None and not self.expected_cost(best) < self.problem.ceiling:
+            best = None
         return Result(
             assignment=None if best is None else self.order.restore(best),
             constraint_cost=FORBIDDEN if best is None else self.expected_cost(best),

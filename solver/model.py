@@ -11,13 +11,14 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from solver.prior import Prior
 
+# Floats, or Python integers (dtype `object`) where sums pass 2^53 and must stay exact.
 Costs = NDArray[np.float64]
 Assignment = tuple[int, ...]
 
@@ -101,11 +102,15 @@ class Table:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """`domains` holds each variable's number of values. No unknown costs less than `lower_bound`, the paper's L."""
+    """`domains` holds each variable's number of values. No unknown costs less than `lower_bound`, the paper's L.
+
+    A solution must cost less than `ceiling`. Only a problem with no unknowns can have one.
+    """
 
     domains: tuple[int, ...]
     tables: tuple[Table, ...]
     lower_bound: float = 0
+    ceiling: float = FORBIDDEN
 
     def __post_init__(self) -> None:
         if not self.domains or min(self.domains) < 1:
@@ -119,6 +124,8 @@ class Problem:
                 raise ValueError(f"the table over {table.scope} does not have the shape of its domains")
         if len(self.table_of) != len(self.unknowns):
             raise ValueError("two unknowns have the same id")
+        if self.unknowns and self.ceiling != FORBIDDEN:
+            raise ValueError("a problem with unknowns can't have a ceiling")
 
     @cached_property
     def unknowns(self) -> tuple[Unknown, ...]:
@@ -128,6 +135,10 @@ class Problem:
     def table_of(self) -> dict[str, int]:
         """The index of the table that holds each unknown, by id."""
         return {unknown.id: index for index, table in enumerate(self.tables) for unknown in table.unknowns}
+
+    @cached_property
+    def dtype(self) -> np.dtype[Any]:
+        return np.result_type(float, *{table.known.dtype for table in self.tables})
 
     def unknowns_at(self, assignment: Sequence[int]) -> list[Unknown]:
         return [unknown for table in self.tables if (unknown := table.unknown_at(assignment))]

@@ -22,9 +22,13 @@ class Options:
         if not 0 <= self.epsilon < math.inf:
             raise ValueError("epsilon must be finite and not negative")
 
+    @property
+    def is_exact(self) -> bool:
+        return self.w == 1 and self.epsilon == 0
+
     def cutoff(self, incumbent: float) -> float:
         """Equation 3, w·f + ε ≥ incumbent, solved for the least f that is pruned."""
-        if self.w == 1 and self.epsilon == 0:
+        if self.is_exact:
             return incumbent  # Spares exact integers a trip through floating point.
         return (incumbent - self.epsilon) / self.w
 

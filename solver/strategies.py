@@ -4,14 +4,19 @@ from collections.abc import Callable, Mapping
 
 from solver import heuristics
 from solver.dfbnb import dfbnb
+from solver.index import index
 from solver.inquiry import Inquiry
 from solver.model import Problem
 from solver.protocol import Options, Result, Search
+from solver.value import value
 
 _STRATEGIES: dict[str, Callable[[Inquiry], Search]] = {
     "luc": lambda inquiry: dfbnb(inquiry, heuristics.luc(inquiry)),
     "lkc": lambda inquiry: dfbnb(inquiry, heuristics.lkc(inquiry)),
     "com": lambda inquiry: dfbnb(inquiry, heuristics.com(inquiry)),
+    "random": lambda inquiry: dfbnb(inquiry, heuristics.rnd(inquiry)),
+    "index": index,
+    "value": value,
 }
 STRATEGIES = tuple(_STRATEGIES)
 
@@ -26,6 +31,4 @@ def cheapest(problem: Problem, answers: Mapping[str, float] | None = None, optio
     """Asks nothing: the best assignment given `answers`, with every other unknown at its assumed cost."""
     inquiry = Inquiry(problem, options or Options())
     inquiry.answers.update(answers or {})
-    solution = inquiry.minimiser(inquiry.answered_or(lambda unknown: unknown.assumed)).best()
-    inquiry.best = solution.assignment if solution else None
-    return inquiry.result()
+    return inquiry.settle()

@@ -8,11 +8,11 @@ from collections.abc import Sequence
 
 from solver.minimise.branching import Branching
 from solver.minimise.elimination import Elimination
-from solver.minimise.interface import Child, Factor, Minimiser, Solution, assigned_cost
+from solver.minimise.interface import Child, Factor, Minimiser, Solution, assigned_cost, barring
 from solver.minimise.order import Order, choose_order
 from solver.work import Work
 
-__all__ = ["Child", "Factor", "Minimiser", "Order", "Solution", "assigned_cost", "choose_order", "minimiser"]
+__all__ = ["Child", "Factor", "Minimiser", "Order", "Solution", "assigned_cost", "barring", "choose_order", "minimiser"]
 
 
 def minimiser(domains: Sequence[int], factors: list[Factor], order: Order, work: Work) -> Minimiser:

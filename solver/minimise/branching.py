@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solver.minimise.descent import Descent
-from solver.minimise.interface import Child, Factor, Solution
+from solver.minimise.interface import Child, Factor, Solution, barring
 from solver.minimise.network import Network
 from solver.model import FORBIDDEN, Assignment, Costs
 from solver.work import Work
@@ -16,6 +17,7 @@ class Branching:
         self._domains = domains
         self._factors = factors
         self._work = work
+        self._dtype = np.result_type(float, *{factor.costs.dtype for factor in factors})
         # Successive calls differ little, so the last solution is a good incumbent for the next.
         self._last: Assignment | None = None
         # No assignment costs less. It spares a search wherever the last solution is still allowed.
@@ -38,8 +40,17 @@ class Branching:
             solution = self.best(below)
         return Child(solution.cost, solution.assignment[len(path)]) if solution else None
 
+    def floors(self, index: int) -> Costs:
+        return np.full(self._factors[index].costs.shape, self._floor)
+
+    def least_within(self, index: int, cells: NDArray[np.bool_], below: float) -> float:
+        last = self._last
+        solution = self._solve([Factor(self._factors[index].scope, barring(~cells, self._dtype))], below)
+        self._last = last
+        return solution.cost if solution else FORBIDDEN
+
     def _hold(self, variable: int, value: int) -> Factor:
-        return Factor((variable,), np.where(np.arange(self._domains[variable]) == value, 0, FORBIDDEN))
+        return Factor((variable,), barring(np.arange(self._domains[variable]) != value, self._dtype))
 
     def _solve(self, added: list[Factor], below: float) -> Solution | None:
         factors = [*self._factors, *added]
@@ -48,7 +59,7 @@ class Branching:
         below = solution.cost if solution else below
         if below > self._floor:
             self._work.spend(10 * len(factors))
-            found = Descent(Network(self._domains, factors), below, self._work).run()
+            found = Descent(Network(self._domains, factors, self._dtype), below, self._work).run()
             # Summed again in the order used above, so that rounding can't make a solution beat itself.
             solution = self._priced(found and found.assignment, factors, below) or solution
         if solution:

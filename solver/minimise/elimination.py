@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solver.minimise.interface import Child, Factor, Solution, assigned_cost
 from solver.model import FORBIDDEN, Costs
@@ -44,37 +45,67 @@ class Elimination:
             # Small factors first, so that the running sum reaches its full size late.
             self._buckets.append(_Bucket(scope, message, sorted(held[depth], key=lambda f: len(f.scope))))
         self._buckets.reverse()
+        self._floors: dict[Factor, Costs] = {}
 
     def reprice(self, index: int, costs: Costs) -> None:
         factor = self._tables[index]
         factor.costs = costs
+        self._floors.clear()
         while factor.scope:
             bucket = self._buckets[factor.scope[0]]
             bucket.stale = True
             factor = bucket.message
 
     def best(self, below: float = FORBIDDEN) -> Solution | None:
-        self._refresh(0)
-        cost = sum(bucket.message.at(()) for bucket in self._buckets if not bucket.message.scope)
+        cost = self._optimum()
         if not cost < below:
             return None
         path: list[int] = []
         for size, bucket in zip(self._domains, self._buckets, strict=True):
-            path.append(int(assigned_cost(bucket.factors, path, size, self._work).argmin()))
+            path.append(int(assigned_cost(bucket.factors, path, np.zeros(size, dtype=int), self._work).argmin()))
         return Solution(cost, tuple(path))
 
     def best_child(self, path: Sequence[int], extra: Costs, below: float) -> Child | None:
         depth = len(path)
         self._refresh(depth + 1)
         from_below = [bucket.message for bucket in self._buckets[depth + 1 :]]
-        costs = assigned_cost([*self._tables, *from_below], path, self._domains[depth], self._work) + extra
+        costs = assigned_cost([*self._tables, *from_below], path, extra, self._work)
         value = int(costs.argmin())
         return Child(costs.item(value), value) if costs[value] < below else None
+
+    def floors(self, index: int) -> Costs:
+        if not self._floors:
+            self._pass_down()
+        return self._floors[self._tables[index]]
+
+    def least_within(self, index: int, cells: NDArray[np.bool_], below: float) -> float:
+        least = float(self.floors(index).min(where=cells, initial=FORBIDDEN))
+        return least if least < below else FORBIDDEN
+
+    def _pass_down(self) -> None:
+        """Sends each bucket the best of everything outside it, which makes its sum exact in every cell."""
+        optimum = self._optimum()
+        for bucket in self._buckets:
+            sent = bucket.message.costs
+            whole = self._floors.pop(bucket.message, np.asarray(optimum))
+            # Where the message forbids a cell the bucket does too, so nothing need be taken away there.
+            outside = Factor(bucket.message.scope, whole - np.where(sent < FORBIDDEN, sent, 0))
+            # The widest first, so that a narrower factor can often be read off a table that is already small.
+            reduced = [(bucket.scope, self._sum(bucket.scope, [*bucket.factors, outside]))]
+            for factor in reversed(bucket.factors):
+                scope, costs = next(table for table in reversed(reduced) if set(factor.scope) <= set(table[0]))
+                self._work.spend(10 + costs.size // CELLS_PER_STEP)
+                self._floors[factor] = _minimum_onto(factor.scope, scope, costs)
+                reduced.append((factor.scope, self._floors[factor]))
+
+    def _optimum(self) -> float:
+        self._refresh(0)
+        return sum(bucket.message.at(()) for bucket in self._buckets if not bucket.message.scope)
 
     def _refresh(self, from_depth: int) -> None:
         for bucket in reversed(self._buckets[from_depth:]):
             if bucket.stale:
-                bucket.message.costs = np.asarray(self._sum(bucket.scope, bucket.factors).min(axis=0))
+                bucket.message.costs = self._sum(bucket.scope, bucket.factors).min(axis=0, keepdims=True)[0, ...]
                 bucket.stale = False
 
     def _sum(self, scope: tuple[int, ...], factors: Sequence[Factor]) -> Costs:
@@ -88,3 +119,14 @@ class Elimination:
 
     def _spread(self, factor: Factor, scope: tuple[int, ...]) -> Costs:
         return factor.costs.reshape([self._domains[v] if v in factor.scope else 1 for v in scope])
+
+
+def _minimum_onto(kept: tuple[int, ...], scope: tuple[int, ...], costs: Costs) -> Costs:
+    """One axis at a time, outermost first: numpy is many times slower over several short axes at once."""
+    axis = 0
+    for variable in scope:
+        if variable in kept:
+            axis += 1
+        else:
+            costs = costs.min(axis=axis)
+    return costs

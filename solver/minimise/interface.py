@@ -1,10 +1,11 @@
 """What goes into a minimiser and what comes out."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from operator import itemgetter
 from typing import NamedTuple, Protocol
 
 import numpy as np
+from numpy.typing import DTypeLike, NDArray
 
 from solver.model import FORBIDDEN, Assignment, Costs
 from solver.work import Work
@@ -49,17 +50,28 @@ class Minimiser(Protocol):
     def best_child(self, path: Sequence[int], extra: Costs, below: float) -> Child | None:
         """The next value of the cheapest completion of `path`, with `extra` added for each such value."""
 
+    def floors(self, index: int) -> Costs:
+        """For each cell of a factor, a lower bound on the assignments that use it."""
 
-def assigned_cost(factors: Iterable[Factor], path: Sequence[int], size: int, work: Work) -> Costs:
-    """For each value of the next variable, the sum of the factors that are then fully assigned."""
+    def least_within(self, index: int, cells: NDArray[np.bool_], below: float) -> float:
+        """The cost of the cheapest assignment that uses one of a factor's `cells`, or FORBIDDEN if not `below`."""
+
+
+def barring(cells: NDArray[np.bool_], dtype: DTypeLike) -> Costs:
+    """Costs that forbid `cells`, and leave the others as they are, exact integers included."""
+    costs = np.zeros(cells.shape, dtype)
+    costs[cells] = FORBIDDEN
+    return costs
+
+
+def assigned_cost(factors: Sequence[Factor], path: Sequence[int], extra: Costs, work: Work) -> Costs:
+    """For each value of the next variable, `extra` plus the factors that are then fully assigned."""
     depth = len(path)
     settled: float = 0
-    rows = []
     for factor in factors:
         if not factor.scope or factor.scope[0] < depth:
             settled += factor.at(path)
         elif factor.scope[0] == depth:
-            rows.append(factor.row(path))
-        work.spend(1)
-    work.spend(20)
-    return sum(rows[1:], start=rows[0] + settled) if rows else np.full(size, settled)
+            extra = extra + factor.row(path)
+    work.spend(8 + len(factors) // 3)
+    return extra + settled

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from solver.minimise.interface import Factor
 from solver.model import Costs
@@ -22,11 +22,11 @@ class _Links:
 
 
 class Network:
-    def __init__(self, domains: Sequence[int], factors: Sequence[Factor]) -> None:
+    def __init__(self, domains: Sequence[int], factors: Sequence[Factor], dtype: DTypeLike) -> None:
         self.starts = np.cumsum([0, *domains[:-1]])
         self.owner = np.repeat(np.arange(len(domains)), domains)
         self.spans = [slice(start, start + size) for start, size in zip(self.starts.tolist(), domains, strict=True)]
-        self.unary: Costs = np.zeros(sum(domains), dtype=np.result_type(float, *{f.costs.dtype for f in factors}))
+        self.unary: Costs = np.zeros(sum(domains), dtype)
         self.degrees = np.ones(len(domains))
         self._wide: list[list[Factor]] = [[] for _ in domains]
 
