@@ -17,7 +17,7 @@ MAX_ARITY = 32
 MAX_TABLES = 20_000
 MAX_CELLS = 5_000_000
 MAX_UNKNOWNS = 100_000
-DEFAULT_STRATEGY = "com"
+DEFAULT_STRATEGY = "value"
 
 
 def _known_strategy(name: str) -> str:
@@ -139,9 +139,12 @@ class ProblemSpec(Model):
         return solver.Table(tuple(scope), np.where(is_unknown, 0, costs), unknowns, asks)
 
 
-class SearchRequest(Tuning):
-    problem: ProblemSpec
-    seed: Whole = Field(0, ge=0, lt=2**32)
+class SearchSettings(Tuning):
+    seed: Whole = Field(0, ge=0, lt=2**32, description="For the strategy `random`.")
 
     def options(self) -> solver.Options:
         return solver.Options(w=self.w, epsilon=self.epsilon, seed=self.seed)
+
+
+class SearchRequest(SearchSettings):
+    problem: ProblemSpec
