@@ -37,6 +37,13 @@ def list_questions(ctx: Ctx, home_id: str) -> list[answers.Asked]:
     return answers.asked(ctx, home_id)
 
 
+@router.post("/questions/invite")
+def invite_questions(ctx: Ctx, home_id: str) -> Plan:
+    """For ten minutes, any question that could improve the plan is asked, however little it gains."""
+    answers.invite(ctx, home_id)
+    return plans.current_plan(ctx, home_id)
+
+
 @router.post("/questions/{question_id}/defer")
 def defer_question(ctx: Ctx, home_id: str, question_id: str) -> Plan:
     """The reply "not now". No answer is stored."""

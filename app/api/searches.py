@@ -5,6 +5,7 @@ from fastapi import Depends, Request
 from app.api.routing import api_router
 from app.planning.searches import Searches
 from app.problems.named import Search
+from app.problems.reading import Experiment
 from app.problems.spec import SearchRequest
 from app.schema import GivenAnswer, Name
 
@@ -25,7 +26,7 @@ Runner = Annotated[Searches, Depends(_searches)]
 
 @router.post("", status_code=201)
 def start_search(searches: Runner, request: SearchRequest) -> Search:
-    return searches.start(request)
+    return searches.start(Experiment(**dict(request)))
 
 
 @router.get("/{search_id}")

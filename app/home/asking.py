@@ -23,7 +23,7 @@ def next_question(compiled: Compiled, options: solver.Options) -> Question | Non
     return Question(
         id=preference.id,
         preference=preference.id,
-        text=f"Would you mind {words.the(preference.about[0])} running {words.when(preference)}?",
+        text=words.question(preference),
         stake=_stake(compiled, term, words, options),
         bother=compiled.beliefs.bother(preference),
         choices=choices(words),

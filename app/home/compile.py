@@ -24,6 +24,10 @@ from app.prices.curve import Curve
 NUDGE = 1e-8
 
 
+def _along(scope: Sequence[int], index: int, assignment: Sequence[int]) -> tuple[slice | int, ...]:
+    return tuple(slice(None) if variable == index else assignment[variable] for variable in scope)
+
+
 @dataclass(frozen=True)
 class Variable:
     job: Job
@@ -41,6 +45,10 @@ class Term:
     scope: tuple[int, ...]
     applies: NDArray[np.bool_]
     cost: float | None
+
+    def applies_to(self, index: int, assignment: Sequence[int]) -> NDArray[np.bool_]:
+        """Which values of one variable would pay it, with the other where it is."""
+        return self.applies[_along(self.scope, index, assignment)]
 
     def is_paid_by(self, assignment: Sequence[int]) -> bool:
         return bool(self.applies[tuple(assignment[variable] for variable in self.scope)])
@@ -99,6 +107,14 @@ class Compiled:
             return solver.Table(term.scope, np.where(term.applies, unknown.assumed, 0.0))
         asks = np.where(term.applies, 0, solver.KNOWN)
         return solver.Table(term.scope, np.zeros(asks.shape), (unknown,), asks)
+
+    def totals(self, index: int, assignment: Sequence[int]) -> solver.Costs:
+        """What the search would charge for each value of one variable, with the others where they are."""
+        tables = (table for table in self.problem.tables if index in table.scope)
+        rows = [
+            table.filled(lambda unknown: unknown.assumed)[_along(table.scope, index, assignment)] for table in tables
+        ]
+        return np.asarray(sum(rows))
 
     def left_out(self, assignment: Sequence[int]) -> list[int]:
         return [i for i, variable in enumerate(self.variables) if assignment[i] == variable.schedules.left_out]

@@ -2,6 +2,7 @@
 
 import math
 from datetime import time
+from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo
 
@@ -117,7 +118,7 @@ class Preference(Model):
     def on_days(self) -> Days:
         return self.days or WEEK
 
-    @property
+    @cached_property
     def key(self) -> str:
         """What is asked. Answers are stored under it, so one never applies to hours that were edited later."""
         hours = [f"{edge:%H:%M}" for edge in self.between or ()]

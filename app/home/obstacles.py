@@ -18,9 +18,7 @@ def why_left_out(compiled: Compiled, assignment: Sequence[int], index: int) -> s
             "A wider window would fix it."
         )
     ruled_out = [
-        words.when(term.preference)
-        if term.scope[0] == index
-        else f"at the same time as {words.the(term.preference.about[0])}"
+        words.when(term.preference, job.device)
         for term in compiled.terms
         if index in term.scope and term.cost == solver.FORBIDDEN
     ]

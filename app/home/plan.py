@@ -7,6 +7,14 @@ from pydantic import Field
 from app.schema import Answer, Model
 
 
+class Alternative(Model):
+    """The best other time for a job, with every other job where it is."""
+
+    start: datetime
+    energy_cost: float
+    extra_cost: float = Field(description="What the whole plan's energy would then cost more.")
+
+
 class Run(Model):
     device: str
     start: datetime
@@ -14,6 +22,10 @@ class Run(Model):
     energy_kwh: float
     energy_cost: float
     provisional: bool = Field(False, description="Its cost rests on estimated prices.")
+    guess: bool = Field(False, description="It rests on a preference that has not been asked.")
+    guesses: tuple[str, ...] = Field((), description='Their ids. Answer "never" to the first for "not at this time".')
+    why: str = Field("", description="Why it is where it is, in a sentence.")
+    alternative: Alternative | None = None
 
 
 class Job(Model):

@@ -4,15 +4,17 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from typing import NamedTuple
 
 import solver
 from app.home.asking import next_question
 from app.home.beliefs import Beliefs, Memory
-from app.home.compile import Compiled, Variable
+from app.home.compile import Compiled
 from app.home.jobs import next_jobs, usual_start
 from app.home.model import Home
 from app.home.obstacles import why_left_out
 from app.home.plan import Job, Plan, Question, Unplanned
+from app.home.reasons import explain
 from app.home.schedules import Schedules
 from app.prices.curve import Curve, price_curve
 from app.prices.series import Interval
@@ -52,49 +54,59 @@ def make_plan(situation: Situation) -> Outcome:
     home, now = situation.home, situation.now
     beliefs = Beliefs(home, situation.memory, now)
     jobs = next_jobs(beliefs, situation.earlier)
-    unplanned: list[Unplanned] = []
-    question: Question | None = None
-    preference_cost, proven = 0.0, True
-    if jobs:
-        start = min(job.runs[0].start if job.has_started(now) else max(job.opens, now) for job in jobs)
-        horizon = Horizon.covering(start, max(job.closes for job in jobs))
-        # Usual times can lie up to a day outside the windows.
-        curve = situation.curve(Horizon.covering(horizon.start - 2 * DAY, horizon.end + 2 * DAY))
-        compiled = Compiled(jobs, curve.over(horizon), beliefs)
-        options = solver.Options(w=home.w, epsilon=home.epsilon, work_limit=WORK_LIMIT)
-        result = solver.cheapest(compiled.problem, options=options)
-        assignment, proven = result.assignment, result.proven
-        assert assignment, "leaving every job out is always allowed"
-        jobs = [
-            _placed(compiled, variable, value, curve)
-            for variable, value in zip(compiled.variables, assignment, strict=True)
-        ]
-        unplanned = [
-            Unplanned(device=jobs[index].device, reason=why_left_out(compiled, assignment, index))
-            for index in compiled.left_out(assignment)
-        ]
-        preference_cost = sum(term.cost or 0 for term in compiled.terms if term.is_paid_by(assignment))
-        question = next_question(compiled, options)
-
-    runs = sorted((run for job in jobs for run in job.runs), key=lambda run: run.start)
-    savings = [job.saving for job in jobs if job.saving is not None]
+    found = _search(situation, beliefs, jobs) if jobs else _Found()
+    runs = sorted((run for job in found.jobs for run in job.runs), key=lambda run: run.start)
+    savings = [job.saving for job in found.jobs if job.saving is not None]
     plan = Plan(
         runs=runs,
-        unplanned=unplanned,
+        unplanned=list(found.unplanned),
         currency=home.currency,
         energy_cost=round(sum(run.energy_cost for run in runs), 9),
-        preference_cost=preference_cost,
+        preference_cost=found.preference_cost,
         saving=round(sum(savings), 9) if savings else None,
         provisional=any(run.provisional for run in runs),
-        proven=proven,
+        proven=found.proven,
         solve_seconds=round(time.perf_counter() - began, 6),
         made_at=now,
-        question=question,
+        question=found.question,
     )
-    return Outcome(plan, jobs, _valid_until(jobs, beliefs))
+    return Outcome(plan, list(found.jobs), _valid_until(found.jobs, beliefs))
 
 
-def _placed(compiled: Compiled, variable: Variable, value: int, curve: Curve) -> Job:
+class _Found(NamedTuple):
+    jobs: Sequence[Job] = ()
+    unplanned: Sequence[Unplanned] = ()
+    preference_cost: float = 0
+    proven: bool = True
+    question: Question | None = None
+
+
+def _search(situation: Situation, beliefs: Beliefs, jobs: Sequence[Job]) -> _Found:
+    """The plan is the best on what is known so far, whichever strategy picks the question."""
+    home, now = situation.home, situation.now
+    start = min(job.runs[0].start if job.has_started(now) else max(job.opens, now) for job in jobs)
+    horizon = Horizon.covering(start, max(job.closes for job in jobs))
+    # Usual times can lie up to a day outside the windows.
+    curve = situation.curve(Horizon.covering(horizon.start - 2 * DAY, horizon.end + 2 * DAY))
+    compiled = Compiled(jobs, curve.over(horizon), beliefs)
+    options = solver.Options(w=home.w, epsilon=home.epsilon, work_limit=WORK_LIMIT)
+    result = solver.cheapest(compiled.problem, options=options)
+    assignment = result.assignment
+    assert assignment, "leaving every job out is always allowed"
+    return _Found(
+        jobs=[_placed(compiled, assignment, index, curve) for index in range(len(jobs))],
+        unplanned=[
+            Unplanned(device=jobs[index].device, reason=why_left_out(compiled, assignment, index))
+            for index in compiled.left_out(assignment)
+        ],
+        preference_cost=sum(term.cost or 0 for term in compiled.terms if term.is_paid_by(assignment)),
+        proven=result.proven,
+        question=next_question(compiled, options),
+    )
+
+
+def _placed(compiled: Compiled, assignment: solver.Assignment, index: int, curve: Curve) -> Job:
+    variable = compiled.variables[index]
     job, device = variable.job, variable.device
     if variable.fixed:
         return job
@@ -102,7 +114,10 @@ def _placed(compiled: Compiled, variable: Variable, value: int, curve: Curve) ->
     if start := usual_start(job, device, compiled.home.zone):
         usual = Schedules.of_cycle(device, [curve.horizon.slot_of(floor_quarter(start))], curve.horizon.slots)
         usual_cost = round(float(usual.energy[0] @ curve.prices), 9)
-    runs = variable.schedules.runs(value, device.id, compiled.curve)
+    runs = variable.schedules.runs(assignment[index], device.id, compiled.curve)
+    if runs:
+        reasons = explain(compiled, assignment, index)
+        runs = tuple(run.model_copy(update=reasons._asdict()) for run in runs)
     return job.model_copy(update={"runs": runs, "usual_cost": usual_cost})
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.home.model import Device, Home, Preference
-from app.timing import MINUTES_PER_DAY, minute_of_day, minutes_between
+from app.timing import MINUTES_PER_DAY, WEEKDAYS, WEEKEND, minute_of_day, minutes_between
 
 
 class DayPart(NamedTuple):
@@ -38,16 +38,21 @@ def all_preferences(home: Home) -> list[Preference]:
 
 
 def _supplied(device: Device) -> list[Preference]:
-    """The part of the day in which a device usually starts is known to be fine."""
+    """The part of the day in which a device usually starts is known to be fine.
+
+    Days differ between weekdays and weekends. Sleep does not, so the night is one question.
+    """
     return [
         Preference(
-            id=f"{device.id}-{part.name}",
+            id=f"{device.id}-{part.name}{suffix}",
             device=device.id,
             between=part.between,
+            days=days,
             cost=0 if device.usual_start is not None and part.holds(device.usual_start) else "?",
         )
         for part in DAY_PARTS
         if is_a_choice(device, part)
+        for suffix, days in ([("", None)] if part is NIGHT else [("-weekdays", WEEKDAYS), ("-weekends", WEEKEND)])
     ]
 
 

@@ -103,10 +103,11 @@ class Words:
         name = self.name(device_id)
         return f"the {name.lower()}" if name.lower() in _COMMON_NOUNS else name
 
-    def when(self, preference: Preference) -> str:
-        """The preference without its first device: "at night (22:00–06:00)", "at the same time as the dryer"."""
+    def when(self, preference: Preference, device_id: str | None = None) -> str:
+        """The preference as said of one device: "at night (22:00–06:00)", "at the same time as the dryer"."""
         if not preference.between:
-            return f"at the same time as {self.the(preference.about[1])}"
+            one, other = preference.about
+            return f"at the same time as {self.the(one if other == device_id else other)}"
         start, end = preference.between
         days = f" {self.days(preference.on_days)}" if preference.on_days != WEEK else ""
         for part in DAY_PARTS:
@@ -116,6 +117,9 @@ class Words:
 
     def subject(self, preference: Preference) -> str:
         return f"{self.name(preference.about[0])} {self.when(preference)}"
+
+    def question(self, preference: Preference) -> str:
+        return f"Would you mind {self.the(preference.about[0])} running {self.when(preference)}?"
 
     def answer(self, cost: Answer) -> str:
         if cost == "never":

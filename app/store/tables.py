@@ -72,6 +72,7 @@ class HomeRow(SQLModel, table=True):
     id: str = Field(default_factory=new_id, primary_key=True)
     document: Document = Field(sa_type=JSON)
     revision: int = 0
+    curious_until: datetime | None = None
     created_at: datetime
 
 
@@ -87,7 +88,10 @@ class PriceRow(SQLModel, table=True):
 
 
 class QuestionRow(SQLModel, table=True):
-    """A question that a home was asked. `state` is open, answered, deferred or withdrawn."""
+    """A question that a home was asked. `state` is open, answered, deferred or withdrawn.
+
+    The state is "corrected" for an answer that nobody asked for: a tap on "not at this time".
+    """
 
     __tablename__ = "question"
     __table_args__ = (Index("one_open_question", "home_id", unique=True, sqlite_where=text("state = 'open'")),)

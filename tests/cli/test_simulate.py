@@ -1,0 +1,51 @@
+import pytest
+
+from tests.samples import cycle, home, hours, prices
+
+HOME = home(
+    cycle(power_kw=2),
+    cycle("dryer", power_kw=2),
+    questions_per_day=1,
+    preferences=[hours("washer", "00:00", "06:00"), hours("dryer", "00:00", "06:00")],
+)
+WEEK = prices(([0.1] * 6 + [0.4] * 18) * 7)
+
+
+def simulate(run, person, *flags, house=HOME, first="2026-01-14"):
+    return run("simulate", house, "--prices", WEEK, "--person", person, "--from", first, "--days", 4, *flags)
+
+
+def test_a_simulation_asks_within_the_days_limit_and_is_scored_with_the_true_costs(run):
+    lived = simulate(run, {"washer-00": 0.5, "dryer-00": "never"}, "--json").json
+    assert [day["asked"] for day in lived["days"]] == [["washer-00"], ["dryer-00"], [], []]
+    assert [sorted(run["device"] for run in day["runs"]) for day in lived["days"]] == [["dryer", "washer"]] * 4
+    assert (lived["energy_cost"], lived["preference_cost"], lived["bother_cost"]) == (4 * (0.2 + 0.8), 4 * 0.5, 0.2)
+
+
+def test_the_planner_sees_a_cost_only_by_asking(run):
+    silent = HOME | {"questions_per_day": 0, "devices": [cycle(power_kw=9), cycle("dryer", power_kw=9)]}
+    easy, hard = (
+        simulate(run, {"washer-00": cost, "dryer-00": "never"}, "--json", house=silent).json for cost in (0, 7)
+    )
+    assert easy["days"] == hard["days"]
+    assert (hard["preference_cost"], hard["violations"]) == (28, 4)
+
+
+def test_a_simulation_reports_in_words(run):
+    assert "bother €0.20: €2.40" in simulate(run, {"washer-00": 0, "dryer-00": 0}).out
+
+
+@pytest.mark.parametrize(
+    ("person", "first", "cause"),
+    [
+        ({"washer-00": 0}, "2026-01-14", "dryer-00: needs a cost"),
+        ({"washer-00": 0, "dryer-00": 0, "oven": 1}, "2026-01-14", "oven: is not one of"),
+        ({"washer-00": "?", "dryer-00": 0}, "2026-01-14", "washer-00: should be a number"),
+        ({"washer-00": 0, "dryer-00": 0}, "2026-01-19", "doesn't cover"),
+        ({"washer-00": 0, "dryer-00": 0}, "soon", "--from"),
+    ],
+)
+def test_a_faulty_simulation_is_refused(run, person, first, cause):
+    failed = simulate(run, person, first=first)
+    assert failed.code == 2
+    assert cause in failed.err
