@@ -4,14 +4,18 @@ import sys
 
 import click
 
+from app.cli.bench import bench
 from app.cli.plan import plan
 from app.cli.prices import prices
 from app.cli.serve import serve
+from app.cli.simulate import simulate
 from app.cli.solve import solve
 from app.errors import Refusal
 
 
-@click.group(commands=[serve, solve, prices, plan], context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    commands=[serve, solve, prices, plan, simulate, bench], context_settings={"help_option_names": ["-h", "--help"]}
+)
 @click.version_option(package_name="whenabouts")
 def whenabouts() -> None:
     """Decides when a home's appliances should run, and asks only the questions worth asking."""

@@ -4,10 +4,11 @@ from pathlib import Path
 import click
 
 import solver
-from app.cli.inputs import FILE, from_flags, json_flag, load, print_json
+from app.cli.inputs import FILE, from_flags, json_flag, print_json, reading
 from app.errors import Refusal
 from app.problems.named import NamedProblem, Search, check_answer
-from app.problems.spec import DEFAULT_STRATEGY, ProblemSpec, Tuning
+from app.problems.reading import read_problem
+from app.problems.spec import DEFAULT_STRATEGY, Tuning
 from app.schema import GivenAnswer, validated
 
 
@@ -18,9 +19,10 @@ from app.schema import GivenAnswer, validated
 @click.option("--epsilon", metavar="E", help="The additive weight, at least 0.")
 @json_flag
 def solve(file: Path, as_json: bool, **flags: str | None) -> None:
-    """Solve a problem, asking for its unknown costs on the terminal."""
+    """Solve a problem (JSON or .wcsp), asking for its unknown costs on the terminal."""
     tuning = from_flags(Tuning, **flags)
-    named = load(file, ProblemSpec).named()
+    with reading(file) as data:
+        named = read_problem(data)
     search = solver.search(named.problem, tuning.strategy, solver.Options(w=tuning.w, epsilon=tuning.epsilon))
     finished = named.describe(file.stem, solver.run(search, lambda question: _ask(named, question)))
     if as_json:

@@ -1,5 +1,6 @@
 """Answering a home's questions, and what it remembers."""
 
+import math
 from datetime import datetime
 from typing import Literal
 
@@ -20,6 +21,7 @@ from app.store.tables import AnswerRow, QuestionRow
 from app.timing import MINUTE
 
 UNDO_OFFERED_FOR = 10 * MINUTE
+INVITATION_LASTS = 10 * MINUTE
 
 
 class Remembered(Model):
@@ -34,7 +36,7 @@ class Asked(Model):
     id: str
     text: str
     bother: float
-    state: Literal["open", "answered", "deferred", "withdrawn"]
+    state: Literal["open", "answered", "deferred", "withdrawn", "corrected"]
     cost: Answer | None
     asked_at: datetime
     replied_at: datetime | None
@@ -60,10 +62,30 @@ def answer(ctx: Context, home_id: str, question_id: str, cost: Answer) -> None:
 
 def defer(ctx: Context, home_id: str, question_id: str) -> None:
     """The reply "not now": no answer is stored, and the question stays away for a while."""
-    with plans.changing(ctx, home_id) as (session, _):
+    with plans.changing(ctx, home_id) as (session, row):
         question = questions.get(session, home_id, question_id)
         if question.state in ("open", "withdrawn"):
-            question.state, question.replied_at = "deferred", ctx.clock()
+            question.state, question.replied_at, row.curious_until = "deferred", ctx.clock(), None
+
+
+def invite(ctx: Context, home_id: str) -> None:
+    """For a few minutes, questions are no bother: any that could improve the plan is asked."""
+    with plans.changing(ctx, home_id) as (_, row):
+        row.curious_until = ctx.clock() + INVITATION_LASTS
+
+
+def correct(ctx: Context, home_id: str, preference_id: str) -> None:
+    """The tap on "not at this time": a guess becomes "never", and can be undone like an answer."""
+    with plans.changing(ctx, home_id) as (session, row):
+        home, now = home_of(row), ctx.clock()
+        preference = find(all_preferences(home), preference_id, "preference")
+        if session.get(AnswerRow, (home_id, preference.key)):
+            return
+        _remember(session, home, preference, math.inf, now)
+        text = Words(home, now).question(preference)
+        question = QuestionRow(home_id=home_id, key=preference.key, text=text, bother=0, asked_at=now)
+        question.state, question.cost, question.replied_at = "corrected", math.inf, now
+        session.add(question)
 
 
 def undo(ctx: Context, home_id: str, question_id: str) -> None:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from app.home.beliefs import Beliefs
 from app.home.plan import Job, Plan
 from app.planning import answers, plans, situation
 from app.planning.context import Context
@@ -15,6 +16,7 @@ class Overview:
     plan: Plan
     jobs: list[Job]
     curve: Curve
+    beliefs: Beliefs
     last_reply: answers.Asked | None
 
 
@@ -26,4 +28,5 @@ def overview(ctx: Context, home_id: str) -> Overview:
     start = min([now - HOUR, *(run.start for run in plan.runs)])
     end = max([start + DAY, *(run.end + HOUR for run in plan.runs)])
     jobs.sort(key=lambda job: job.runs[0].start)
-    return Overview(plan, jobs, known.curve(Horizon.covering(start, end)), answers.last_reply(ctx, home_id))
+    curve = known.curve(Horizon.covering(start, end))
+    return Overview(plan, jobs, curve, Beliefs(known.home, known.memory, now), answers.last_reply(ctx, home_id))

@@ -15,7 +15,7 @@ import solver
 from app.errors import Conflict, NotFound
 from app.planning.context import Context
 from app.problems.named import NamedProblem, Search, check_answer
-from app.problems.spec import SearchRequest
+from app.problems.reading import Experiment, named
 from app.schema import Answer
 from app.store import questions
 from app.store.tables import SearchQuestionRow, SearchRow
@@ -38,11 +38,11 @@ class Searches:
         self._thinking: dict[str, Future[None]] = {}
         self._live: dict[str, _Live] = {}
 
-    def start(self, request: SearchRequest) -> Search:
+    def start(self, request: Experiment) -> Search:
         with self._ctx.db.write() as session:
             row = SearchRow(
                 request=request.model_dump(mode="json"),
-                lower_bound=request.problem.unknown_range[0],
+                lower_bound=request.lower_bound,
                 created_at=self._ctx.clock(),
             )
             session.add(row)
@@ -63,7 +63,7 @@ class Searches:
 
     def answer(self, search_id: str, question_id: str, answer: Answer) -> Search:
         with self._ctx.db.write() as session:
-            cost = check_answer(answer, _row(session, search_id).lower_bound)
+            cost = check_answer(answer, search_row(session, search_id).lower_bound)
             question = session.get(SearchQuestionRow, (search_id, question_id))
             if not question:
                 raise NotFound("this search has not asked that question", "question_id")
@@ -89,11 +89,11 @@ class Searches:
             answers = {question.id: question.cost for question in asked if question.cost is not None}
             with self._lock:
                 live = self._live.pop(search_id, None)
-            request = None if live else SearchRequest.model_validate(_row(session, search_id).request)
+            request = None if live else Experiment.model_validate(search_row(session, search_id).request)
         if not live:
             assert request
-            named = request.problem.named()
-            live = _Live(named, solver.search(named.problem, request.strategy, request.options()), None)
+            problem = named(request.problem)
+            live = _Live(problem, solver.search(problem.problem, request.strategy, request.options()), None)
 
         state = solver.resume(live.search, answers, live.pending)
         self._record(live.named.describe(search_id, state), len(answers))
@@ -109,7 +109,7 @@ class Searches:
             if len(questions.of_search(session, search.id)) != answered:
                 return  # Another process got there first.
             if not search.question:
-                _row(session, search.id).outcome = shown
+                search_row(session, search.id).outcome = shown
                 return
             session.add(
                 SearchQuestionRow(
@@ -123,14 +123,14 @@ class Searches:
             )
 
 
-def _row(session: Session, search_id: str) -> SearchRow:
+def search_row(session: Session, search_id: str) -> SearchRow:
     if row := session.get(SearchRow, search_id):
         return row
     raise NotFound("There is no such search.")
 
 
 def _state(session: Session, search_id: str) -> Search:
-    shown = _row(session, search_id).outcome or next(
+    shown = search_row(session, search_id).outcome or next(
         (question.shown for question in questions.of_search(session, search_id) if question.cost is None), None
     )
     return Search.model_validate(shown) if shown else Search(id=search_id, status="thinking")

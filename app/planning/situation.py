@@ -15,7 +15,7 @@ from app.store.tables import HomeRow
 from app.timing import DAY
 
 RECENT_JOBS = 3 * DAY
-RECENT_REPLIES = 14 * DAY
+RECENT_REPLIES = 120 * DAY
 PRICES_AROUND = 12 * DAY
 
 
@@ -31,7 +31,12 @@ def load(session: Session, row: HomeRow, now: datetime) -> Situation:
     replies = questions.replied_since(session, row.id, now - RECENT_REPLIES)
     memory = Memory(
         answers={answer.key: answer.cost for answer in questions.answers(session, row.id)},
-        replies=[Reply(q.replied_at, q.key, q.state == "deferred") for q in replies if q.replied_at],
+        replies=[
+            Reply(q.replied_at, q.key, q.state == "deferred")
+            for q in replies
+            if q.replied_at and q.state != "corrected"
+        ],
+        curious_until=row.curious_until,
     )
     earlier = jobs_since(session, row.id, now - RECENT_JOBS)
     return Situation(home_of(row), now, _prices_near(session, row.id, now), memory, earlier)

@@ -20,6 +20,7 @@ LISTS = ("days", "presets", "profile_kw")
 class Form:
     values: Mapping[str, str] = field(default_factory=dict)
     upload: bytes = b""
+    file_name: str = ""
     refusal: Refusal | None = None
 
     @classmethod
@@ -107,7 +108,7 @@ async def _posted(request: Request) -> Form:
     async with request.form(max_files=1, max_part_size=2 * MAX_UPLOAD) as sent:
         files = [value for _, value in sent.multi_items() if isinstance(value, UploadFile)]
         values = {name: " ".join(v for v in sent.getlist(name) if isinstance(v, str)) for name in sent}
-        return Form(values, await files[0].read() if files else b"")
+        return Form(values, await files[0].read(), files[0].filename or "") if files else Form(values)
 
 
 Posted = Annotated[Form, Depends(_posted)]

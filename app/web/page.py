@@ -15,6 +15,7 @@ from app.errors import Refusal
 from app.home.words import Words, sentence
 from app.planning import homes
 from app.planning.context import Context
+from app.planning.searches import Searches
 from app.web.forms import Form
 
 NOTICE_COOKIE = "whenabouts_notice"
@@ -29,6 +30,7 @@ templates = Environment(
 )
 templates.filters.update(
     sentence=sentence,
+    figure=lambda value: f"{round(value, 2):,.15g}" if isinstance(value, float) else "–" if value is None else value,
     named=lambda items: [(item.id, item.name) for item in items],
     # A browser would break the line inside "(22:00–06:00)".
     unbroken=lambda text: Markup(re.sub(r"\([^()]*–[^()]*\)", r'<span class="whole">\g<0></span>', escape(text))),
@@ -39,6 +41,7 @@ class Page:
     def __init__(self, request: Request) -> None:
         self.request = request
         self.ctx: Context = request.app.state.ctx
+        self.searches: Searches = request.app.state.searches
         self.prefix: str = request.scope.get("root_path", "")
 
     def url(self, route: str, query: Mapping[str, str] | None = None, **params: str) -> str:

@@ -39,6 +39,16 @@ def undo(page: InHome, question_id: str) -> Response:
     return act(page, Form(), lambda: answers.undo(page.ctx, page.home.id, question_id))
 
 
+@router.post("/questions/invite")
+def invite(page: InHome) -> Response:
+    return act(page, Form(), lambda: answers.invite(page.ctx, page.home.id))
+
+
+@router.post("/not-at-this-time/{preference_id}")
+def correct(page: InHome, preference_id: str) -> Response:
+    return act(page, Form(), lambda: answers.correct(page.ctx, page.home.id, preference_id))
+
+
 def act(page: HomePage, form: Form, action: Callable[[], object]) -> Response:
     """Does something to the plan, then shows the plan, with the refusal if there was one."""
     try:

@@ -1,8 +1,9 @@
 import html
+import re
 
 import pytest
 
-from tests.samples import asking_home, cycle, home
+from tests.samples import NIGHT_TARIFF, asking_home, cycle, home, hours
 
 OVEN = {"name": "Big oven", "minutes": "45", "power_kw": "2,5", "earliest_start": "10:00", "finish_by": "18:00"}
 
@@ -92,3 +93,22 @@ def test_users_text_stays_text_on_every_page(web, create):
         assert name not in text
         assert name in html.unescape(text), page
     assert "/devices/a%20b%3F%23%25" in web.get(f"{path}/devices").text
+
+
+def test_one_tap_corrects_a_guess_is_remembered_and_can_be_undone(web, api, create):
+    guessing = home(cycle(window=("19:00", "07:00"), power_kw=9), tariff=NIGHT_TARIFF, preferences=[hours("washer", "00:00", "06:00")])
+    path = create(guessing | {"questions_per_day": 0})
+    page = web.get(path).text
+    assert "A guess" in page
+    page = web.post(re.search(r'action="([^"]*not-at-this-time[^"]*)"', page)[1]).text
+    assert "A guess" not in page
+    assert [answer["cost"] for answer in api.get(f"{path}/answers").json()] == ["never"]
+    assert "A guess" in web.post(re.search(r'action="([^"]*undo)"', page)[1]).text
+
+
+def test_ask_me_anyway_lifts_the_limits_for_a_while(web, create, clock):
+    path = create(asking_home(questions_per_day=0))
+    assert "Would you mind" not in web.get(path).text
+    assert "Would you mind" in web.post(f"{path}/questions/invite").text
+    clock.advance(minutes=11)
+    assert "Would you mind" not in web.get(path).text

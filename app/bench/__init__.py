@@ -1,0 +1,1 @@
+"""The benchmarks behind `whenabouts bench`. Every figure in the docs comes from one of them."""
