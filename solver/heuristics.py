@@ -25,7 +25,7 @@ def luc(inquiry: Inquiry) -> Heuristic:
         return 0 if unknown.id in inquiry.answers else _least_to_pay(inquiry, unknown)
 
     g = _g_values(inquiry)
-    h = inquiry.minimiser(lambda table: table.unknown_part(to_come))
+    h = inquiry.minimiser(lambda table: table.unknown_part(to_come), with_resource=False)
     return lambda path, untried, below: h.best_child(path, g(path, untried), below)
 
 
@@ -67,4 +67,13 @@ def _best_leaf(inquiry: Inquiry, estimate: Callable[[Unknown], float]) -> Heuris
 def _g_values(inquiry: Inquiry) -> Callable[[Sequence[int], NDArray[np.bool_]], Costs]:
     """The known and elicited cost of each untried child of a node (definition 5.5)."""
     factors, dtype = inquiry.factors(inquiry.answered_or(lambda unknown: 0)), inquiry.problem.dtype
-    return lambda path, untried: assigned_cost(factors, path, barring(~untried, dtype), inquiry.work)
+    resource = inquiry.problem.resource
+
+    def g(path: Sequence[int], untried: NDArray[np.bool_]) -> Costs:
+        costs = assigned_cost(factors, path, barring(~untried, dtype), inquiry.work)
+        if not resource:
+            return costs
+        inquiry.work.spend(resource.use[len(path)].size // 200)
+        return costs + resource.cost(resource.load(path) + resource.use[len(path)])
+
+    return g

@@ -5,6 +5,7 @@ and axis 0 of a table is its deepest variable. `result` translates back.
 """
 
 from collections.abc import Callable, Generator, Sequence
+from dataclasses import replace
 
 from solver.minimise import Factor, Minimiser, choose_order, minimiser
 from solver.model import FORBIDDEN, Assignment, Costs, Problem, Table, Unknown
@@ -38,10 +39,11 @@ class Inquiry:
         self._followers.append((pricing, lambda index, costs: setattr(factors[index], "costs", costs)))
         return factors
 
-    def minimiser(self, pricing: Pricing) -> Minimiser:
+    def minimiser(self, pricing: Pricing, *, with_resource: bool = True) -> Minimiser:
         """A minimiser of the tables under `pricing`, kept up to date with every answer."""
         factors = [Factor(table.scope, pricing(table)) for table in self.problem.tables]
-        engine = minimiser(self.problem.domains, factors, self.order, self.work)
+        problem = self.problem if with_resource else replace(self.problem, resource=None)
+        engine = minimiser(problem, factors, self.order, self.options, self.work)
         self._followers.append((pricing, engine.reprice))
         return engine
 

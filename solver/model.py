@@ -2,9 +2,10 @@
 
 Variables and their values are numbered from zero; naming them is the caller's business.
 
-The model goes beyond the paper in one way: an unknown may stand for many cells of a table, and is added to
-their known part. It still belongs to a single table, so an assignment pays it at most once and every bound
-stays a sum over tables.
+The model goes beyond the paper in two ways:
+- An unknown may stand for many cells of a table, and is added to their known part. It still belongs to a single
+  table, so an assignment pays it at most once and every bound stays a sum over tables.
+- The variables may share a resource, whose cost is known.
 """
 
 import math
@@ -17,6 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.prior import Prior
+from solver.resource import Resource
 
 # Floats, or Python integers (dtype `object`) where sums pass 2^53 and must stay exact.
 Costs = NDArray[np.float64]
@@ -111,6 +113,7 @@ class Problem:
     tables: tuple[Table, ...]
     lower_bound: float = 0
     ceiling: float = FORBIDDEN
+    resource: Resource | None = None
 
     def __post_init__(self) -> None:
         if not self.domains or min(self.domains) < 1:
@@ -124,6 +127,8 @@ class Problem:
                 raise ValueError(f"the table over {table.scope} does not have the shape of its domains")
         if len(self.table_of) != len(self.unknowns):
             raise ValueError("two unknowns have the same id")
+        if self.resource and tuple(map(len, self.resource.use)) != self.domains:
+            raise ValueError("the resource needs a row of use for each value of each variable")
         if self.unknowns and self.ceiling != FORBIDDEN:
             raise ValueError("a problem with unknowns can't have a ceiling")
 
@@ -145,6 +150,8 @@ class Problem:
 
     def cost(self, assignment: Sequence[int], cost_of: Callable[[Unknown], float]) -> float:
         known: float = sum(table.known.item(table.cell(assignment)) for table in self.tables)
+        if self.resource:
+            known += float(self.resource.cost(self.resource.load(assignment)))
         return known + sum(map(cost_of, self.unknowns_at(assignment)))
 
     def reordered(self, order: Sequence[int]) -> Self:
@@ -154,4 +161,5 @@ class Problem:
             self,
             domains=tuple(self.domains[variable] for variable in order),
             tables=tuple(table.renumbered(number) for table in self.tables),
+            resource=self.resource and replace(self.resource, use=tuple(self.resource.use[v] for v in order)),
         )

@@ -9,12 +9,20 @@ from solver.model import Assignment, Unknown
 
 @dataclass(frozen=True)
 class Options:
-    """`w` and `epsilon` are the weights of equation 3. `work_limit` counts steps of roughly a microsecond."""
+    """`w` and `epsilon` are the weights of equation 3. `work_limit` counts steps of roughly a microsecond.
+
+    The last three matter only to the inner branch and bound. `start` is an assignment that is known to be good.
+    With a resource, `effort` caps the steps of each single minimisation, and one that is within `tolerance` of
+    the minimum counts as proven.
+    """
 
     w: float = 1
     epsilon: float = 0
     seed: int = 0
     work_limit: int = 30_000_000
+    start: Assignment | None = None
+    effort: int | None = None
+    tolerance: float = 0
 
     def __post_init__(self) -> None:
         if not 1 <= self.w < math.inf:

@@ -15,6 +15,5 @@ class Work:
 
     def must_stop(self) -> bool:
         """Call this only where there is more to do, and stop if it says so."""
-        if self.left <= 0:
-            self.cut_short = True
-        return self.cut_short
+        self.cut_short |= self.left <= 0
+        return self.left <= 0

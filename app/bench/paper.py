@@ -70,10 +70,15 @@ def _try(trial: Trial) -> list[Row]:
     score = partial(_score, instance.spec.named().problem, instance.truth)
     return [
         {**trial.label, "strategy": strategy, "weight": weight, "at": at}
-        | score(strategy, solver.Options(seed=trial.seed, work_limit=NO_LIMIT, **{weight: at}))
+        | score(strategy, _options(weight, at, trial.seed))
         for strategy in trial.strategies
         for weight, at in trial.weights
     ]
+
+
+def _options(weight: str, at: int, seed: int) -> solver.Options:
+    w, epsilon = (at, 0) if weight == "w" else (1, at)
+    return solver.Options(w, epsilon, seed, NO_LIMIT)
 
 
 def _score(problem: solver.Problem, truth: dict[str, float], strategy: str, options: solver.Options) -> Row:

@@ -55,14 +55,15 @@ def random_instance(setting: Setting, seed: int) -> Instance:
 
 
 def _connected_edges(setting: Setting, rng: random.Random) -> list[tuple[int, int]]:
-    """floor(p1·n(n−1)/2) edges, and more until the graph is connected."""
+    """floor(p1·n(n−1)/2) edges, and then the fewest more that connect the graph."""
     edges = list(itertools.combinations(range(setting.variables), 2))
     rng.shuffle(edges)
     wanted = math.floor(round(setting.density * len(edges), 9))
     component = list(range(setting.variables))
-    for count, (one, other) in enumerate(edges, 1):
+    chosen: list[tuple[int, int]] = []
+    for one, other in edges:
         joined, into = component[one], component[other]
-        component = [into if label == joined else label for label in component]
-        if count >= wanted and len(set(component)) == 1:
-            break
-    return sorted(edges[:count])
+        if len(chosen) < wanted or joined != into:
+            chosen.append((one, other))
+            component = [into if label == joined else label for label in component]
+    return sorted(chosen)

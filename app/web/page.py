@@ -33,7 +33,7 @@ templates.filters.update(
     figure=lambda value: f"{round(value, 2):,.15g}" if isinstance(value, float) else "–" if value is None else value,
     named=lambda items: [(item.id, item.name) for item in items],
     # A browser would break the line inside "(22:00–06:00)".
-    unbroken=lambda text: Markup(re.sub(r"\([^()]*–[^()]*\)", r'<span class="whole">\g<0></span>', escape(text))),
+    unbroken=lambda text: Markup(re.sub(r"\([^()]*–[^()]*\)", r'<span class="whole">\g<0></span>', str(escape(text)))),
 )
 
 

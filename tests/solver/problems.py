@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 import solver
-from solver import KNOWN, Problem, Table, Uniform, Unknown
+from solver import KNOWN, Problem, Resource, Table, Uniform, Unknown
 
 L = 2
 
@@ -50,11 +50,24 @@ def cells(problem, assignment):
 
 
 def literal_cost(problem, assignment, cost_of):
-    return sum(known + (cost_of(unknown) if unknown else 0) for known, unknown in cells(problem, assignment))
+    tables = sum(known + (cost_of(unknown) if unknown else 0) for known, unknown in cells(problem, assignment))
+    return tables + resource_cost(problem, assignment)
+
+
+def resource_cost(problem, assignment):
+    resource, total = problem.resource, 0
+    for column in range(len(resource.rate) if resource else 0):
+        load = sum(resource.use[variable][value, column] for variable, value in enumerate(assignment))
+        if load > resource.capacity[column]:
+            total += resource.rate[column] * (load - resource.capacity[column])
+    return total
 
 
 def random_case(seed, *, free=False, never=0.1):
-    """Mixed domains and arities, forbidden cells, and unknowns that stand for one cell or for several."""
+    """Mixed domains and arities, forbidden cells, and unknowns that stand for one cell or for several.
+
+    Every third has a resource.
+    """
     rng = random.Random(seed)
     domains = tuple(rng.randint(1, 3) for _ in range(rng.randint(1, 6)))
     truth, tables = {}, []
@@ -74,7 +87,12 @@ def random_case(seed, *, free=False, never=0.1):
         asks = np.array([rng.randint(KNOWN, len(unknowns) - 1) for _ in range(size)])
         known = np.array([cost(0) if ask == KNOWN else rng.choice([0, 0, 3]) for ask in asks], dtype=float)
         tables.append(Table(scope, known.reshape(shape), unknowns, asks.reshape(shape)))
-    return Case(Problem(domains, tuple(tables), L), truth)
+    resource = None
+    if seed % 3 == 0:
+        use = tuple(np.array([[rng.choice([0.0, 0, 1, 2]) for _ in range(4)] for _ in range(size)]) for size in domains)
+        capacity = np.array([float(rng.randint(1, 5)) for _ in range(4)])
+        resource = Resource(use, capacity, np.array([rng.choice([math.inf, 3.0, 8.0]) for _ in range(4)]))
+    return Case(Problem(domains, tuple(tables), L, resource=resource), truth)
 
 
 def figure_1():

@@ -7,7 +7,7 @@ import solver
 from solver import Options, Problem, Question, Table, heuristics
 from solver.dfbnb import dfbnb
 from solver.inquiry import Inquiry
-from tests.solver.problems import L, assignments, cells, figure_1, random_case
+from tests.solver.problems import L, assignments, cells, figure_1, literal_cost, random_case
 
 PAPER = ["luc", "lkc", "com"]
 SEEDS = range(120)
@@ -45,7 +45,7 @@ def literal_f(strategy, problem, answers, node):
     """Equations 2, 4 and 5 as printed, less the bother so far."""
 
     def g(assignment):
-        return sum(known + (answers.get(u.id, 0) if u else 0) for known, u in cells(problem, assignment))
+        return literal_cost(problem, assignment, lambda unknown: answers.get(unknown.id, 0))
 
     def phi_l_plus_e(leaf):
         return sum(L + u.bother for _, u in cells(problem, leaf) if u and u.id not in answers)

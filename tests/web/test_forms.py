@@ -96,7 +96,11 @@ def test_users_text_stays_text_on_every_page(web, create):
 
 
 def test_one_tap_corrects_a_guess_is_remembered_and_can_be_undone(web, api, create):
-    guessing = home(cycle(window=("19:00", "07:00"), power_kw=9), tariff=NIGHT_TARIFF, preferences=[hours("washer", "00:00", "06:00")])
+    guessing = home(
+        cycle(window=("19:00", "07:00"), power_kw=9),
+        tariff=NIGHT_TARIFF,
+        preferences=[hours("washer", "00:00", "06:00")],
+    )
     path = create(guessing | {"questions_per_day": 0})
     page = web.get(path).text
     assert "A guess" in page
