@@ -1,6 +1,7 @@
 from app.api.routing import Ctx, api_router
 from app.home import editing
-from app.home.model import Device, Home, Preference
+from app.home.device import Device
+from app.home.model import Home, Preference
 from app.home.supplied import all_preferences
 from app.planning import homes
 

@@ -7,7 +7,8 @@ from functools import partial
 
 from app.bench.running import Row, Runner, grouped, means
 from app.home.beliefs import TYPICAL_COSTS
-from app.home.model import Device, Home, Preference
+from app.home.device import Device
+from app.home.model import Home, Preference
 from app.home.simulation import simulate
 from app.prices.series import Interval
 from app.timing import DAY, MINUTE, midnight

@@ -134,6 +134,38 @@ def households(runner: Runner, price_file: Path, first: datetime, days: int, **f
     return households.households(runner, prices.intervals, first.date(), days)
 
 
+SIZES = click.option("--devices", "sizes", type=click.IntRange(1, 200), multiple=True, default=(5, 8, 12))
+CHARGES = click.option("--charges", type=click.IntRange(0), default=0, help="How many of the devices are charges.")
+
+
+@benchmark(instances=20)
+@SIZES
+@CHARGES
+@click.option("--sunny", is_flag=True, help="With a solar forecast.")
+@click.option("--seconds", type=click.FloatRange(0.1), default=30.0, help="The time limit of each rival's run.")
+@click.option(
+    "--emhass", type=click.Path(exists=True, dir_okay=False), help="The Python of an environment that has it."
+)
+def homes(runner: Runner, **options: Any) -> list[Row]:
+    """Planning a day under a power limit, against HiGHS and EMHASS."""
+    require("highspy", "bench")
+    from app.bench.homes import against_rivals
+
+    if options["emhass"] and (options["charges"] or options["sunny"]):
+        raise Refusal("EMHASS is compared on cycles alone, without --charges or --sunny.")
+    return against_rivals(runner, **options)
+
+
+@benchmark(instances=10)
+@SIZES
+@CHARGES
+def answers(runner: Runner, sizes: tuple[int, ...], charges: int) -> list[Row]:
+    """From an answer to the next question, database included."""
+    from app.bench.answers import waits_after_answers
+
+    return waits_after_answers(runner, sizes, charges)
+
+
 @benchmark(instances=1)
 @click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
 def wcsp(runner: Runner, folder: Path) -> list[Row]:

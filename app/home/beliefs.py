@@ -63,8 +63,14 @@ class Beliefs:
 
     def unknown(self, preference: Preference) -> solver.Unknown:
         """The solver weighs one day's gain, so the bother is spread over the days that will reuse the answer."""
-        reuses = max(REUSE_DAYS * len(preference.on_days) / 7, 1)
+        reuses = max(REUSE_DAYS * self.share_of_days(preference), 1)
         return solver.Unknown(preference.id, self.bother(preference) / reuses, self._prior(preference))
+
+    def share_of_days(self, preference: Preference) -> float:
+        """On how many days the preference comes into play. A device on request is taken to run every other day."""
+        devices = [device for name in preference.about if (device := self.home.device(name))]
+        days = set(preference.on_days).intersection(*(device.days for device in devices))
+        return max(len(days), 1) / 7 / (2 if any(device.on_request for device in devices) else 1)
 
     def _prior(self, preference: Preference) -> solver.Discrete:
         """Leans towards the household's answers, most of all those about the same hours or the same device."""
@@ -85,14 +91,10 @@ class Beliefs:
 
         A window that can't avoid the night is the owner's leave to run then.
         """
+        if self.cost(preference) not in (None, solver.FORBIDDEN) or not is_about_the_night(preference):
+            return False
         device = self.home.device(preference.about[0])
-        return (
-            device is not None
-            and self.cost(preference) in (None, solver.FORBIDDEN)
-            and self.home.is_noisy(device)
-            and is_about_the_night(preference)
-            and is_a_choice(device, NIGHT)
-        )
+        return device is not None and self.home.is_noisy(device) and is_a_choice(device, NIGHT)
 
     @property
     def is_curious(self) -> bool:

@@ -1,40 +1,33 @@
-"""A home as the solver sees it: a variable for each job, whose values are the ways it could run.
+"""A home as the solver sees it: a variable for each job, a table for each preference, and power as the resource.
 
 Every job may also be left out, at a cost above all others put together, so there is always a plan. Each job's
-energy costs are counted from its cheapest way, because prices can be negative and the solver's costs can't.
+costs are counted from its cheapest way, because prices can be negative and the solver's costs can't.
 """
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 import solver
 from app.home.beliefs import TYPICAL_COSTS, Beliefs
 from app.home.jobs import usual_start
-from app.home.model import Device, Preference
-from app.home.plan import Job
-from app.home.schedules import Schedules, first_minutes_of, schedules_of
-from app.prices.curve import Curve
+from app.home.model import Preference
+from app.home.schedules import Floats, Mask, first_minutes_of, overlapping, touching
+from app.home.supply import Supply
+from app.home.variables import Variable
 
-# Per slot away from the usual time: far below any price, it only settles ties.
-NUDGE = 1e-8
+# In euros. They steer the search, and are no part of a plan's cost.
+NUDGE = 1e-8  # For each slot away from the usual time, to settle ties.
+FIRST_PAUSE, FURTHER_PAUSE = 0.01, 0.001  # A charge is split only for a cent or more.
+WORTH_MOVING, WORTH_MOVING_SHARE = 0.01, 0.02  # A planned job moves only for a cent, or 2% of its cost.
+HURRY = 1  # For each minute of a job that must end as early as it can.
 
 
-def _along(scope: Sequence[int], index: int, assignment: Sequence[int]) -> tuple[slice | int, ...]:
+def along(scope: Sequence[int], index: int, assignment: Sequence[int]) -> tuple[slice | int, ...]:
+    """The cells of a table in which only one variable varies."""
     return tuple(slice(None) if variable == index else assignment[variable] for variable in scope)
-
-
-@dataclass(frozen=True)
-class Variable:
-    job: Job
-    device: Device
-    schedules: Schedules
-    energy_costs: solver.Costs
-    fixed: bool
 
 
 @dataclass(frozen=True)
@@ -43,81 +36,153 @@ class Term:
 
     preference: Preference
     scope: tuple[int, ...]
-    applies: NDArray[np.bool_]
+    applies: Mask
     cost: float | None
-
-    def applies_to(self, index: int, assignment: Sequence[int]) -> NDArray[np.bool_]:
-        """Which values of one variable would pay it, with the other where it is."""
-        return self.applies[_along(self.scope, index, assignment)]
 
     def is_paid_by(self, assignment: Sequence[int]) -> bool:
         return bool(self.applies[tuple(assignment[variable] for variable in self.scope)])
 
 
+@dataclass(frozen=True)
+class Order:
+    """Which values of a leader and its follower, in that order, go together."""
+
+    scope: tuple[int, int]
+    allowed: Mask
+
+
+@dataclass(frozen=True)
 class Compiled:
-    def __init__(self, jobs: Sequence[Job], curve: Curve, beliefs: Beliefs) -> None:
-        self.home, self.now, self.curve, self.beliefs = beliefs.home, beliefs.now, curve, beliefs
-        devices = {device.id: device for device in self.home.devices}
-        self.variables = [self._variable(job, devices[job.device], self.now) for job in jobs]
-        self.terms = list(self._terms())
+    """`supply` has the surplus that committed runs leave. `hurried` is a variable to end as early as it can."""
 
-    def _variable(self, job: Job, device: Device, now: datetime) -> Variable:
-        schedules = schedules_of(job, device, self.curve.horizon, now)
-        return Variable(job, device, schedules, schedules.energy @ self.curve.prices, job.has_started(now))
+    variables: Sequence[Variable]
+    supply: Supply
+    beliefs: Beliefs
+    hurried: int | None = None
 
-    def _terms(self) -> Iterator[Term]:
+    @cached_property
+    def terms(self) -> list[Term]:
         number = {variable.device.id: index for index, variable in enumerate(self.variables)}
+        terms = []
         for preference in self.beliefs.preferences:
+            if not all(device in number for device in preference.about):
+                continue
             scope = tuple(number[device] for device in preference.about)
             one, other = self.variables[scope[0]], self.variables[scope[-1]]
             if preference.devices:
-                applies = one.schedules.overlapping(other.schedules)
+                applies = overlapping(one.minutes, other.minutes)
             else:
-                applies = one.schedules.touching(first_minutes_of(preference, self.curve.horizon, self.home.zone))
-            if applies.any() and not (one.fixed and other.fixed):
-                yield Term(preference, scope, applies, self.beliefs.cost(preference))
+                applies = touching(one.minutes, first_minutes_of(preference, one.horizon, self.beliefs.home.zone))
+            if applies.any():
+                terms.append(Term(preference, scope, applies, self.beliefs.cost(preference)))
+        return terms
+
+    @cached_property
+    def orders(self) -> list[Order]:
+        number = {variable.job.id: index for index, variable in enumerate(self.variables)}
+        return [
+            Order((lead, index), _may_follow(self.variables[lead], variable))
+            for index, variable in enumerate(self.variables)
+            if not variable.committed and (lead := number.get(variable.job.follows or "")) is not None
+        ]
+
+    @cached_property
+    def room(self) -> Floats:
+        """The power in each slot that the base load and the committed runs leave."""
+        home = self.beliefs.home
+        room = np.full(self.supply.horizon.slots, (home.power_limit_kw or np.inf) - home.base_load_kw)
+        for variable in self.variables:
+            room -= variable.load.power if variable.committed else 0
+        return room.clip(min=0)
+
+    @cached_property
+    def energy_costs(self) -> list[Floats]:
+        """For each value of each variable, if it had the surplus to itself."""
+        return [self.supply.cost(variable.schedules.energy) for variable in self.variables]
 
     @cached_property
     def problem(self) -> solver.Problem:
-        own = [self._own_costs(variable) for variable in self.variables]
+        resource, on_resource = self._resource()
+        own = [self._own_costs(index, charged) for index, charged in enumerate(on_resource)]
         finite = [term.cost for term in self.terms if term.cost and term.cost < solver.FORBIDDEN]
-        unasked = self.home.scale * max(TYPICAL_COSTS) * len(self.terms)
-        leaving_out = 2 * (self.home.scale + sum(costs.max() for costs in own) + sum(finite) + unasked)
+        unasked = self.beliefs.home.scale * (1 + max(TYPICAL_COSTS) * len(self.terms))
+        shared = sum(variable.schedules.energy.sum(axis=1).max() for variable in self.variables) * self._most_per_kwh
+        leaving_out = 2 * (sum(costs.max() for costs in own) + shared + sum(finite) + unasked)
         for variable, costs in zip(self.variables, own, strict=True):
-            costs[variable.schedules.left_out] = solver.FORBIDDEN if variable.fixed else leaving_out
+            costs[-1] = leaving_out if variable.rest else 0
         tables = [solver.Table((index,), costs) for index, costs in enumerate(own)]
-        tables += [self._table(term, leaving_out) for term in self.terms if term.cost != 0]
-        return solver.Problem(tuple(map(len, own)), tuple(tables))
+        tables += [solver.Table(order.scope, np.where(order.allowed, 0, solver.FORBIDDEN)) for order in self.orders]
+        tables += self._preference_tables(leaving_out)
+        return solver.Problem(tuple(map(len, own)), tuple(tables), resource=resource)
 
-    def _own_costs(self, variable: Variable) -> solver.Costs:
-        liked = usual_start(variable.job, variable.device, self.home.zone) or variable.job.opens
-        costs = variable.energy_costs + NUDGE * abs(variable.schedules.starts - self.curve.horizon.slot_of(liked))
+    @property
+    def _most_per_kwh(self) -> float:
+        return max(float(self.supply.solar_gain.max()), 0)
+
+    def _resource(self) -> tuple[solver.Resource | None, list[Floats]]:
+        """A column for each slot in which the limit can bind, and for each in which devices can share the sun.
+
+        Also returns what the resource would charge each value by itself, which its own table must then not.
+        """
+        schedules, supply = [variable.schedules for variable in self.variables], self.supply
+        binding = sum(each.power.max(axis=0) for each in schedules) > self.room
+        sunny = (supply.solar_gain > 0) & (sum(each.minutes.any(axis=0) for each in schedules) > 1)
+        charged = [
+            np.maximum(each.energy[:, sunny] - supply.surplus[sunny], 0) @ supply.solar_gain[sunny]
+            for each in schedules
+        ]
+        if not (binding.any() or sunny.any()):
+            return None, charged
+        return solver.Resource(
+            use=tuple(np.hstack([each.power[:, binding], each.energy[:, sunny]]) for each in schedules),
+            capacity=np.concatenate([self.room[binding], supply.surplus[sunny]]),
+            rate=np.concatenate([np.full(binding.sum(), np.inf), supply.solar_gain[sunny]]),
+        ), charged
+
+    def _own_costs(self, index: int, charged_elsewhere: Floats) -> Floats:
+        variable, home = self.variables[index], self.beliefs.home
+        schedules, energy_costs = variable.schedules, self.energy_costs[index]
+        liked = usual_start(variable.job, variable.device, home.zone) or variable.job.opens
+        steering = NUDGE * abs(schedules.starts - variable.horizon.slot_of(liked))
+        if variable.splits is not None:
+            steering += np.where(schedules.pauses, FIRST_PAUSE + FURTHER_PAUSE * (schedules.pauses - 1), 0)
+        if index == self.hurried:
+            steering += HURRY * variable.ends
+        costs = energy_costs - charged_elsewhere + home.scale * steering
+        before = variable.value_before
+        if before is not None and not any(run.provisional for run in variable.job.runs):
+            costs[before] -= (
+                min(WORTH_MOVING * home.scale, WORTH_MOVING_SHARE * abs(energy_costs[before])) + 200 * NUDGE
+            )
         costs[:-1] -= costs[:-1].min(initial=np.inf)
         costs[-1] = 0
         return costs
 
-    def _table(self, term: Term, leaving_out: float) -> solver.Table:
-        if term.cost is not None:
-            return solver.Table(term.scope, np.where(term.applies, term.cost, 0.0))
-        unknown = self.beliefs.unknown(term.preference)
-        if self.beliefs.guards_the_night(term.preference):
-            # Dearer than any other time, yet a deadline that leaves only the night is still met.
-            unknown = replace(unknown, caution=leaving_out / 2)
-        if not self.beliefs.may_ask(term.preference):
-            return solver.Table(term.scope, np.where(term.applies, unknown.assumed, 0.0))
-        asks = np.where(term.applies, 0, solver.KNOWN)
-        return solver.Table(term.scope, np.zeros(asks.shape), (unknown,), asks)
+    def _preference_tables(self, leaving_out: float) -> Iterator[solver.Table]:
+        beliefs = self.beliefs
+        for term in self.terms:
+            # What committed runs already pay, even a "never", no choice can change.
+            if term.cost == 0 or term.applies[(-1,) * len(term.scope)]:
+                continue
+            if term.cost is not None:
+                yield solver.Table(term.scope, np.where(term.applies, term.cost, 0.0))
+                continue
+            unknown = beliefs.unknown(term.preference)
+            if beliefs.guards_the_night(term.preference):
+                # Dearer than any other time, yet a deadline that leaves only the night is still met.
+                unknown = replace(unknown, caution=leaving_out / 2)
+            if beliefs.may_ask(term.preference):
+                asks = np.where(term.applies, 0, solver.KNOWN)
+                yield solver.Table(term.scope, np.zeros(asks.shape), (unknown,), asks)
+            else:
+                yield solver.Table(term.scope, np.where(term.applies, unknown.assumed, 0.0))
 
-    def totals(self, index: int, assignment: Sequence[int]) -> solver.Costs:
-        """What the search would charge for each value of one variable, with the others where they are."""
-        tables = (table for table in self.problem.tables if index in table.scope)
-        rows = [
-            table.filled(lambda unknown: unknown.assumed)[_along(table.scope, index, assignment)] for table in tables
-        ]
-        return np.asarray(sum(rows))
 
-    def left_out(self, assignment: Sequence[int]) -> list[int]:
-        return [i for i, variable in enumerate(self.variables) if assignment[i] == variable.schedules.left_out]
-
-    def energy_cost(self, assignment: Sequence[int]) -> float:
-        return sum(v.energy_costs.item(value) for v, value in zip(self.variables, assignment, strict=True))
+def _may_follow(leader: Variable, follower: Variable) -> Mask:
+    wait = 15 * follower.schedules.starts - leader.ends[:, None]
+    longest = follower.device.max_wait_minutes
+    # The next quarter hour is always allowed, as in `latest_start_after`.
+    allowed = (wait >= 0) & (True if longest is None else (wait <= longest) | (wait < 15))
+    allowed[-1] &= leader.rest is None
+    allowed[:, -1] = True
+    return allowed

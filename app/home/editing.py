@@ -7,7 +7,8 @@ from itertools import count
 from typing import TypeVar
 
 from app.errors import Conflict, NotFound, Refusal
-from app.home.model import Device, Home, Preference
+from app.home.device import Device
+from app.home.model import Home, Preference
 
 Item = TypeVar("Item", bound=Device | Preference)
 
@@ -35,10 +36,14 @@ def replace_device(home: Home, device_id: str, device: Device) -> Home:
 
 
 def remove_device(home: Home, device_id: str) -> Home:
-    """Its preferences go with it."""
+    """Its preferences go with it, and a device that ran after it no longer waits."""
     gone = find(home.devices, device_id, "device")
     return home.changed(
-        devices=[device for device in home.devices if device is not gone],
+        devices=[
+            device.model_copy(update={"after": None, "max_wait_minutes": None}) if device.after == gone.id else device
+            for device in home.devices
+            if device is not gone
+        ],
         preferences=home.preferences and [p for p in home.preferences if device_id not in p.about],
     )
 

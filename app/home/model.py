@@ -1,29 +1,22 @@
 """A home, as its owner describes it."""
 
-import math
-from datetime import time
+from datetime import date
 from functools import cached_property
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Self
 from zoneinfo import ZoneInfo
 
 from babel import Locale, UnknownLocaleError
-from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints, model_validator
+from pydantic import AfterValidator, Field, StringConstraints, model_validator
 
+from app.home.device import Device, Id, Power
 from app.money import Currency, scale_of
-from app.prices.tariff import Tariff
+from app.prices.tariff import Price, Tariff
 from app.problems.spec import Tuning
-from app.schema import Amount, Cost, Model, Name, Number, Whole, fault, lower_case, require_distinct, validated
-from app.timing import MINUTES_PER_DAY, WEEK, Days, WallTime, ZoneName
+from app.schema import Amount, Cost, Model, Name, Whole, fault, require_distinct, validated
+from app.timing import WEEK, Days, WallTime, ZoneName
 
 MAX_DEVICES = 200
 MAX_PREFERENCES = 2_000
-MAX_KW = 10_000
-
-
-def _fits_in_a_path(text: str) -> str:
-    if not text.isprintable() or set(text) & set("/\\") or not text.strip("."):
-        raise ValueError("should be printable, with no slash")
-    return text
 
 
 def locale_name(name: str) -> str:
@@ -31,58 +24,6 @@ def locale_name(name: str) -> str:
         return str(Locale.parse(name.strip().replace("-", "_")))
     except (ValueError, OSError, UnknownLocaleError):
         raise ValueError("should be a locale such as en_GB or de_DE") from None
-
-
-Id = Annotated[
-    str, StringConstraints(strip_whitespace=True, min_length=1, max_length=120), AfterValidator(_fits_in_a_path)
-]
-Power = Annotated[Number, Field(ge=0, le=MAX_KW)]
-
-
-class Device(Model):
-    id: Id = Field(max_length=80)
-    name: Name
-    kind: Annotated[Literal["cycle"], BeforeValidator(lower_case)] = "cycle"
-    profile_kw: list[Power] | None = Field(None, min_length=1, max_length=96, description="One value a quarter hour.")
-    minutes: Whole | None = Field(None, ge=1, le=MINUTES_PER_DAY)
-    power_kw: Power | None = Field(None, gt=0)
-    earliest_start: WallTime = time()
-    finish_by: WallTime = Field(time(), description="On the next day, if it is not later than `earliest_start`.")
-    usual_start: WallTime | None = Field(None, description="When it would run anyway. Savings are measured from it.")
-    noisy: bool | None = Field(
-        None, description="Keeps it out of the night until that was asked. True for the product's own questions."
-    )
-
-    @model_validator(mode="before")
-    @classmethod
-    def _named_after_its_id(cls, data: Any) -> Any:
-        return {"name": data.get("id"), **data} if isinstance(data, dict) else data
-
-    @model_validator(mode="after")
-    def _has_one_shape(self) -> Self:
-        if self.profile_kw is None:
-            for field in ("minutes", "power_kw"):
-                if getattr(self, field) is None:
-                    fault(field, "is required for a cycle that has no profile_kw")
-        elif self.power_kw is not None:
-            fault("power_kw", "can't be given together with profile_kw")
-        elif math.ceil(self.duration / 15) != len(self.profile_kw):
-            fault("minutes", f"should end in the last of the profile's {len(self.profile_kw)} quarter hours")
-        return self
-
-    @property
-    def duration(self) -> int:
-        """In minutes."""
-        return self.minutes or 15 * len(self.profile_kw or ())
-
-    @property
-    def profile(self) -> list[float]:
-        return self.profile_kw or [self.power_kw or 0] * math.ceil(self.duration / 15)
-
-    @property
-    def energy(self) -> float:
-        unused = 15 * len(self.profile) - self.duration
-        return (15 * sum(self.profile) - unused * self.profile[-1]) / 60
 
 
 class Preference(Model):
@@ -133,6 +74,11 @@ class Home(Tuning):
     locale: Annotated[str, StringConstraints(max_length=40), AfterValidator(locale_name)] = "en_GB"
     bother: Amount | None = Field(None, description="What one question costs the household. About €0.10 if left out.")
     questions_per_day: Whole = Field(3, ge=0, le=10_000)
+    power_limit_kw: Power | None = Field(None, gt=0, description="For the devices and the base load together.")
+    base_load_kw: Power = 0
+    export_price: Price = Field(0, description="Per kWh of solar surplus that is not used.")
+    paused_from: date | None = Field(None, description="The first day of a holiday, on which no window opens.")
+    paused_until: date | None = Field(None, description="Its last day.")
     tariff: Tariff | None = None
     devices: list[Device] = Field(max_length=MAX_DEVICES)
     preferences: list[Preference] | None = Field(None, max_length=MAX_PREFERENCES)
@@ -151,7 +97,30 @@ class Home(Tuning):
                 if name not in ids:
                     field = "devices" if preference.devices else "device"
                     fault(f"preferences.{index}.{field}", f"there is no device {name!r}")
+        leaders = {device.id: device.after for device in self.devices}
+        for index, device in enumerate(self.devices):
+            if device.after and device.after not in leaders:
+                fault(f"devices.{index}.after", f"there is no device {device.after!r}")
+            leader = device.after
+            for _ in ids:
+                if leader == device.id:
+                    fault(f"devices.{index}.after", "would have the device wait for itself")
+                if not (leader := leaders.get(leader or "")):
+                    break
         return self
+
+    @model_validator(mode="after")
+    def _is_possible(self) -> Self:
+        if self.power_limit_kw is not None and self.base_load_kw >= self.power_limit_kw:
+            fault("base_load_kw", "should be below the power limit")
+        if self.paused_from and self.paused_until and self.paused_until < self.paused_from:
+            fault("paused_until", "should not be before the first day")
+        return self
+
+    def is_paused(self, day: date) -> bool:
+        """A pause may be open at either end."""
+        first, last = self.paused_from, self.paused_until
+        return bool(first or last) and (first or day) <= day <= (last or day)
 
     @property
     def zone(self) -> ZoneInfo:
@@ -174,7 +143,7 @@ class Home(Tuning):
         return next((device for device in self.devices if device.id == device_id), None)
 
     def is_noisy(self, device: Device) -> bool:
-        return self.supplies_questions if device.noisy is None else device.noisy
+        return self.supplies_questions and not device.is_charge if device.noisy is None else device.noisy
 
     def as_json(self) -> dict[str, Any]:
         return self.model_dump(mode="json", exclude_none=True)

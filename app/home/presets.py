@@ -5,7 +5,8 @@ The cycles are typical of the ones measured in the tracebase data set (ODbL), ro
 
 from datetime import time
 
-from app.home.model import Device, Home
+from app.home.device import Device
+from app.home.model import Home
 from app.prices.tariff import Band, Tariff
 
 

@@ -70,7 +70,9 @@ def simulate(
             answers[key] = truth[question.preference]
             replies.append(Reply(now, key, deferred=False))
             asked.append(question.preference)
-        jobs = {name: job for name, job in jobs.items() if job.has_started(now)} | {job.id: job for job in outcome.jobs}
+        jobs = {name: job for name, job in jobs.items() if job.is_committed(now)} | {
+            job.id: job for job in outcome.jobs
+        }
         diary.append((asked, outcome.plan.unplanned))
 
     ran = [job for job in jobs.values() if job.has_started(midnight(dates[-1] + DAY, home.zone))]

@@ -1,5 +1,6 @@
 """Money, times and devices as the household reads them."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -46,7 +47,7 @@ class Words:
         return _spaced(format_currency(rounded, self.home.currency, locale=self.home.locale))
 
     def is_visible(self, amount: float) -> bool:
-        return self.money(amount) != self.money(0)
+        return round(amount, get_currency_precision(self.home.currency)) != 0
 
     def rough_money(self, amount: float) -> str:
         return self.money(amount) if abs(amount) < 5 else self._money_to(amount, 0)
@@ -61,6 +62,9 @@ class Words:
 
     def number(self, value: float) -> str:
         return format_decimal(round(value, 2), locale=self.home.locale)
+
+    def power(self, kw: float) -> str:
+        return f"{self.number(kw)} kW"
 
     def clock(self, when: datetime | time) -> str:
         wall = when.astimezone(self.home.zone).time() if isinstance(when, datetime) else when
@@ -86,8 +90,8 @@ class Words:
         return f"{self.day(moment)} at {self.clock(moment)}"
 
     @staticmethod
-    def duration(minutes: int) -> str:
-        hours, rest = divmod(minutes, 60)
+    def duration(minutes: float) -> str:
+        hours, rest = divmod(math.ceil(minutes), 60)
         return " ".join([f"{hours} h"] * (hours > 0) + [f"{rest} min"] * (rest > 0 or not hours))
 
     @staticmethod

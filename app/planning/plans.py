@@ -94,7 +94,7 @@ def _store(session: Session, row: HomeRow, before: Situation, outcome: Outcome) 
 def _store_jobs(session: Session, home_id: str, before: Situation, jobs: list[Job]) -> None:
     planned = {job.id for job in jobs}
     for job in before.earlier:
-        if job.id not in planned and not job.has_started(before.now):
+        if job.id not in planned and not job.is_committed(before.now) and not job.touched:
             session.delete(session.get_one(JobRow, (home_id, job.id)))
     for job in jobs:
         if job not in before.earlier:

@@ -4,7 +4,8 @@ from fastapi import APIRouter, Response
 
 from app.errors import Refusal
 from app.home import editing
-from app.home.model import Device, Home
+from app.home.device import Device
+from app.home.model import Home
 from app.home.presets import PRESETS
 from app.planning import homes
 from app.schema import validated

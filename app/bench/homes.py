@@ -1,0 +1,99 @@
+"""Whole plans, from the home to its explained runs, against HiGHS and EMHASS on the same days."""
+
+import json
+import math
+import subprocess
+import time
+import tracemalloc
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from statistics import median
+
+from app.bench.days import SLOTS, Day, random_day
+from app.bench.highs import Program
+from app.bench.running import Row, Runner, grouped
+from app.errors import Refusal
+from app.home.planner import make_plan
+from app.timing import minute_of_day
+
+CLOSE_ENOUGH = 1e-4
+
+
+def target_gap(devices: int) -> float:
+    return 0.005 if devices <= 8 else 0.01 if devices <= 12 else 0.02
+
+
+def against_rivals(
+    runner: Runner, sizes: Sequence[int], charges: int, sunny: bool, seconds: float, emhass: str | None
+) -> list[Row]:
+    """Gaps are in percent: above the best plan that HiGHS found, and above the bound that it proved."""
+    make_plan(random_day(3, 0).situation())  # Loads the locale data, as a running server has.
+    compare = partial(_compare, charges, sunny, seconds, emhass)
+    summary = []
+    for label, rows in grouped(runner.each(compare, [(n, seed) for n in sizes for seed in runner.seeds]), "devices"):
+        columns = {name: [row[name] for row in rows] for name in rows[0] if name != "devices"}
+        counts = {name: sum(columns.pop(name)) for name in ("limit_binds", "optimum_proven", "unplanned")}
+        worst = {f"worst_{name}": max(columns[name]) for name in ("gap", "gap_to_bound", "ms")}
+        summary.append(label | counts | {name: median(values) for name, values in columns.items()} | worst)
+    return summary
+
+
+def _compare(charges: int, sunny: bool, seconds: float, emhass: str | None, task: tuple[int, int]) -> Row:
+    devices, seed = task
+    day = random_day(devices, seed, charges, sunny=sunny)
+    situation = day.situation()
+    began = time.perf_counter()
+    plan = make_plan(situation).plan
+    ours = time.perf_counter() - began
+
+    program = Program(day)
+    rival = program.solve(target_gap(devices), seconds)
+    longer = program.solve(CLOSE_ENOUGH, seconds) if rival.seconds < seconds else rival
+    best, bound = min(rival.cost, longer.cost), max(rival.bound, longer.bound)
+    unlimited = make_plan(Day(day.home.changed(power_limit_kw=None), day.prices, day.solar).situation()).plan
+    row = {
+        "devices": devices,
+        "limit_binds": unlimited.energy_cost < bound,
+        "optimum_proven": best - bound <= 2 * CLOSE_ENOUGH * best,
+        "unplanned": len(plan.unplanned),
+        "gap": 100 * (plan.energy_cost / best - 1) if best < math.inf else -100.0,
+        "gap_to_bound": 100 * (plan.energy_cost / bound - 1),
+        "ms": 1000 * ours,
+        "mb": _peak_megabytes(day),
+        "highs_ms": 1000 * rival.seconds,
+        "times_highs": rival.seconds / ours,
+    }
+    if emhass:
+        took, cost = _ask_emhass(emhass, day, target_gap(devices), seconds)
+        row |= {"emhass_ms": 1000 * took, "times_emhass": took / ours, "emhass_gap": 100 * (cost / best - 1)}
+    return row
+
+
+def _peak_megabytes(day: Day) -> float:
+    tracemalloc.start()
+    make_plan(day.situation())
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def _ask_emhass(python: str, day: Day, gap: float, seconds: float) -> tuple[float, float]:
+    home = day.home
+    request = {
+        "loads": [[1000 * kw for kw in device.profile] for device in home.devices],
+        "opens": [minute_of_day(device.earliest_start) // 15 for device in home.devices],
+        "closes": [minute_of_day(device.finish_by) // 15 or SLOTS for device in home.devices],
+        "limit": 1000 * (home.power_limit_kw or 0),
+        "base": 1000 * home.base_load_kw,
+        "prices": day.prices,
+        "gap": gap,
+        "seconds": seconds,
+    }
+    # Isolated, so that this folder's modules don't hide the ones that EMHASS imports.
+    command = [python, "-I", str(Path(__file__).with_name("emhass_worker.py"))]
+    done = subprocess.run(command, input=json.dumps(request), capture_output=True, text=True, check=False)
+    if done.returncode:
+        raise Refusal(f"EMHASS failed: {done.stderr.strip().splitlines()[-1:]}")
+    reply = json.loads(done.stdout.splitlines()[-1])
+    return reply["seconds"], reply["cost"]

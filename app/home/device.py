@@ -1,0 +1,109 @@
+"""An appliance, and when it may run."""
+
+import math
+from datetime import time, timedelta
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints, model_validator
+
+from app.schema import Model, Name, Number, Whole, fault, lower_case
+from app.timing import MINUTES_PER_DAY, WEEK, Days, WallTime
+
+MAX_KW = 10_000
+MAX_CHARGE_HOURS = 72
+
+
+def _fits_in_a_path(text: str) -> str:
+    if not text.isprintable() or set(text) & set("/\\") or not text.strip("."):
+        raise ValueError("should be printable, with no slash")
+    return text
+
+
+Id = Annotated[
+    str, StringConstraints(strip_whitespace=True, min_length=1, max_length=120), AfterValidator(_fits_in_a_path)
+]
+Power = Annotated[Number, Field(ge=0, le=MAX_KW)]
+Energy = Annotated[Number, Field(ge=0.001, le=MAX_KW * MAX_CHARGE_HOURS)]
+Minutes = Annotated[Whole, Field(ge=0, le=MINUTES_PER_DAY)]
+
+_ONLY_FOR = {"cycle": ("minutes", "profile_kw", "delay_button"), "charge": ("energy_kwh", "min_run_minutes")}
+
+
+class Device(Model):
+    """A cycle runs unbroken. A charge runs at `power_kw` until it has its energy, and may pause."""
+
+    id: Id = Field(max_length=80)
+    name: Name
+    kind: Annotated[Literal["cycle", "charge"], BeforeValidator(lower_case)] = "cycle"
+    profile_kw: list[Power] | None = Field(None, min_length=1, max_length=96, description="One value a quarter hour.")
+    minutes: Minutes | None = Field(None, gt=0)
+    power_kw: Power | None = Field(None, ge=0.001)
+    energy_kwh: Energy | None = None
+    min_run_minutes: Minutes | None = Field(None, description="The shortest that one run of a charge may be.")
+    earliest_start: WallTime = time()
+    finish_by: WallTime = Field(time(), description="On the next day, if it is not later than `earliest_start`.")
+    usual_start: WallTime | None = Field(None, description="When it would run anyway. Savings are measured from it.")
+    days: Days = Field(WEEK, description="The days on which its window opens.")
+    on_request: bool = Field(False, description="It runs only when a job is requested.")
+    after: Id | None = Field(
+        None, description="A device that must finish first. This one runs once for each of its jobs."
+    )
+    max_wait_minutes: Minutes | None = Field(None, description="The longest wait after that device.")
+    delay_button: bool = Field(False, description="It is started by hand, with a delay in whole hours.")
+    noisy: bool | None = Field(
+        None, description="Keeps it out of the night until that was asked. True for the product's own questions."
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _named_after_its_id(cls, data: Any) -> Any:
+        return {"name": data.get("id"), **data} if isinstance(data, dict) else data
+
+    @model_validator(mode="after")
+    def _has_one_shape(self) -> Self:
+        for field in _ONLY_FOR["cycle" if self.is_charge else "charge"]:
+            if getattr(self, field):
+                fault(field, f"doesn't apply to a {self.kind}")
+        if self.profile_kw is None:
+            for field in ("energy_kwh" if self.is_charge else "minutes", "power_kw"):
+                if getattr(self, field) is None:
+                    fault(
+                        field, "is required for a " + ("charge" if self.is_charge else "cycle that has no profile_kw")
+                    )
+        elif self.power_kw is not None:
+            fault("power_kw", "can't be given together with profile_kw")
+        elif math.ceil(self.duration / 15) != len(self.profile_kw):
+            fault("minutes", f"should end in the last of the profile's {len(self.profile_kw)} quarter hours")
+        if self.duration > 60 * MAX_CHARGE_HOURS:
+            fault("energy_kwh", f"would take more than {MAX_CHARGE_HOURS} hours at {self.power_kw:g} kW")
+        if self.max_wait_minutes is not None and not self.after:
+            fault("max_wait_minutes", "applies only to a device that runs after another")
+        return self
+
+    @property
+    def is_charge(self) -> bool:
+        return self.kind == "charge"
+
+    @property
+    def duration(self) -> float:
+        """In minutes, to the millisecond."""
+        if self.energy_kwh and self.power_kw:
+            return max(round(3_600_000 * self.energy_kwh / self.power_kw), 1) / 60_000
+        return self.minutes or 15 * len(self.profile_kw or ())
+
+    @property
+    def length(self) -> timedelta:
+        return timedelta(minutes=self.duration)
+
+    @property
+    def profile(self) -> list[float]:
+        return self.profile_kw or [self.power_kw or 0] * math.ceil(self.duration / 15)
+
+    @property
+    def energy(self) -> float:
+        profile = self.profile
+        return self.energy_kwh or (15 * sum(profile) - (15 * len(profile) - self.duration) * profile[-1]) / 60
+
+    def needing(self, energy_kwh: float | None) -> Self:
+        """This charge, for a job that needs another amount."""
+        return self.model_copy(update={"energy_kwh": energy_kwh}) if self.is_charge and energy_kwh else self
