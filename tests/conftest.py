@@ -32,7 +32,7 @@ def start(tmp_path, clock):
     def start(**settings):
         if running:
             running.pop().__exit__(None, None, None)
-        app = create_app(Settings(data=tmp_path / "data", api_token=TOKEN, **settings), clock)
+        app = create_app(Settings(data=tmp_path / "data", api_token=TOKEN, **settings), clock, chores=False)
         running.append(TestClient(app, "http://localhost", client=("127.0.0.1", 1)).__enter__())
         return app
 

@@ -54,3 +54,17 @@ def asking_home(**fields):
     """Two devices that would each save €0.90 a day at night, which nobody has been asked about."""
     devices = [cycle(name, ("19:00", "07:00"), power_kw=3, usual_start="20:00") for name in ("dishwasher", "dryer")]
     return home(*devices, **{"tariff": NIGHT_TARIFF, "preferences": None, **fields})
+
+
+def charge(id_="car", window=("00:00", "00:00"), **fields):
+    window = {"earliest_start": window[0], "finish_by": window[1]}
+    return {"id": id_, "name": id_.title(), "kind": "charge", "energy_kwh": 4, "power_kw": 1, **window, **fields}
+
+
+def solar(values, start="00:00", minutes=60):
+    return {
+        "intervals": [
+            {"start": i["start"], "end": i["end"], "kw": i["price"]}
+            for i in prices(values, start, minutes)["intervals"]
+        ]
+    }

@@ -2,8 +2,8 @@
 
 from fastapi import APIRouter
 
-from app.api import answers, homes, plans, searches, tokens
+from app.api import answers, homes, jobs, plans, searches, tokens
 
 router = APIRouter(prefix="/api/v1")
-for module in (searches, homes, plans, answers, tokens):
+for module in (searches, homes, plans, answers, jobs, tokens):
     router.include_router(module.router)

@@ -30,6 +30,17 @@ def delete_prices(ctx: Ctx, home_id: str) -> None:
     prices.clear(ctx, home_id)
 
 
+@router.put("/solar", openapi_extra=ANY_FILE)
+def put_solar(ctx: Ctx, home_id: str, file: File) -> prices.SolarSummary:
+    """Send a forecast, such as `{"intervals": [{"start", "end", "kw"}]}`. It replaces the stored one for its times."""
+    return prices.upload_solar(ctx, home_id, file)
+
+
+@router.delete("/solar", status_code=204)
+def delete_solar(ctx: Ctx, home_id: str) -> None:
+    prices.clear(ctx, home_id, "solar")
+
+
 @router.post("/plan")
 def make_plan(ctx: Ctx, home_id: str) -> Plan:
     return plans.plan_now(ctx, home_id)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.home.device import Device
-from app.home.schedules import Floats
+from app.home.schedules import Floats, Mask
 
 Splits = NDArray[np.intp]
 
@@ -25,15 +25,14 @@ def can_split(device: Device) -> bool:
 
 
 def cheapest_splits(
-    costs: Floats, last_costs: Floats, device: Device, pause: float, last_start: int
+    costs: Floats, last_costs: Floats, too_late: Mask, device: Device, pause: float
 ) -> tuple[Floats, Splits]:
     """For each row of slot costs: the least cost of the charge, and the slots that it uses.
 
-    `last_costs` are for the charge's last, partial quarter hour. Its first run begins by slot `last_start`.
+    `last_costs` are for the charge's last, partial quarter hour. It can't begin where it is `too_late`.
     `ending[n][row, t]` is the least cost of n quarter hours whose last run, long enough already, ends before slot t.
     """
     count, shortest, (rows, slots) = len(device.profile), shortest_run(device), costs.shape
-    last_share = device.duration / 15 - (count - 1)
     sums = np.pad(np.cumsum(costs, axis=1), ((0, 0), (1, 0)))
     opening = sums[:, shortest:] - sums[:, :-shortest]
     ending = np.full((count + 1, rows, slots + 1), np.inf)
@@ -42,8 +41,8 @@ def cheapest_splits(
         longer = ending[n - 1, :, :-1] + costs
         fresh = np.full(longer.shape, np.inf)
         if n == shortest:
-            fresh[:, shortest - 1 : shortest + last_start] = opening[:, : last_start + 1]
-        elif n < count or 15 * (shortest - 1 + last_share) >= (device.min_run_minutes or 0):
+            fresh[:, shortest - 1 :] = opening + BLOCKED * too_late[:, : opening.shape[1]]
+        elif n < count or device.duration - 15 * (count - shortest) >= (device.min_run_minutes or 0):
             fresh[:, shortest - 1 :] = (
                 np.minimum.accumulate(ending[n - shortest], axis=1)[:, :-shortest] + opening + pause
             )

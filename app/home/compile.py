@@ -12,6 +12,7 @@ import numpy as np
 
 import solver
 from app.home.beliefs import TYPICAL_COSTS, Beliefs
+from app.home.device import Device
 from app.home.jobs import usual_start
 from app.home.model import Preference
 from app.home.schedules import Floats, Mask, first_minutes_of, overlapping, touching
@@ -178,11 +179,14 @@ class Compiled:
                 yield solver.Table(term.scope, np.where(term.applies, unknown.assumed, 0.0))
 
 
+def may_wait(minutes: Floats, follower: Device) -> Mask:
+    """The next quarter hour is always allowed, as in `latest_start_after`."""
+    longest = np.inf if follower.max_wait_minutes is None else follower.max_wait_minutes
+    return (minutes >= 0) & ((minutes <= longest) | (minutes < 15))
+
+
 def _may_follow(leader: Variable, follower: Variable) -> Mask:
-    wait = 15 * follower.schedules.starts - leader.ends[:, None]
-    longest = follower.device.max_wait_minutes
-    # The next quarter hour is always allowed, as in `latest_start_after`.
-    allowed = (wait >= 0) & (True if longest is None else (wait <= longest) | (wait < 15))
+    allowed = may_wait(15 * follower.schedules.starts - leader.ends[:, None], follower.device)
     allowed[-1] &= leader.rest is None
     allowed[:, -1] = True
     return allowed

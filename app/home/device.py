@@ -26,7 +26,7 @@ Power = Annotated[Number, Field(ge=0, le=MAX_KW)]
 Energy = Annotated[Number, Field(ge=0.001, le=MAX_KW * MAX_CHARGE_HOURS)]
 Minutes = Annotated[Whole, Field(ge=0, le=MINUTES_PER_DAY)]
 
-_ONLY_FOR = {"cycle": ("minutes", "profile_kw", "delay_button"), "charge": ("energy_kwh", "min_run_minutes")}
+ONLY_FOR = {"cycle": ("minutes", "profile_kw", "delay_button"), "charge": ("energy_kwh", "min_run_minutes")}
 
 
 class Device(Model):
@@ -35,7 +35,9 @@ class Device(Model):
     id: Id = Field(max_length=80)
     name: Name
     kind: Annotated[Literal["cycle", "charge"], BeforeValidator(lower_case)] = "cycle"
-    profile_kw: list[Power] | None = Field(None, min_length=1, max_length=96, description="One value a quarter hour.")
+    profile_kw: tuple[Power, ...] | None = Field(
+        None, min_length=1, max_length=96, description="One value a quarter hour."
+    )
     minutes: Minutes | None = Field(None, gt=0)
     power_kw: Power | None = Field(None, ge=0.001)
     energy_kwh: Energy | None = None
@@ -61,7 +63,7 @@ class Device(Model):
 
     @model_validator(mode="after")
     def _has_one_shape(self) -> Self:
-        for field in _ONLY_FOR["cycle" if self.is_charge else "charge"]:
+        for field in ONLY_FOR["cycle" if self.is_charge else "charge"]:
             if getattr(self, field):
                 fault(field, f"doesn't apply to a {self.kind}")
         if self.profile_kw is None:
@@ -97,12 +99,17 @@ class Device(Model):
 
     @property
     def profile(self) -> list[float]:
-        return self.profile_kw or [self.power_kw or 0] * math.ceil(self.duration / 15)
+        return list(self.profile_kw or ()) or [self.power_kw or 0] * math.ceil(self.duration / 15)
+
+    @property
+    def last_minutes(self) -> float:
+        """How much of its last quarter hour it runs for."""
+        return self.duration - 15 * (math.ceil(self.duration / 15) - 1)
 
     @property
     def energy(self) -> float:
         profile = self.profile
-        return self.energy_kwh or (15 * sum(profile) - (15 * len(profile) - self.duration) * profile[-1]) / 60
+        return self.energy_kwh or (15 * sum(profile[:-1]) + self.last_minutes * profile[-1]) / 60
 
     def needing(self, energy_kwh: float | None) -> Self:
         """This charge, for a job that needs another amount."""

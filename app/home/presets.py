@@ -10,36 +10,52 @@ from app.home.model import Home
 from app.prices.tariff import Band, Tariff
 
 
-def _cycle(device_id: str, name: str, minutes: int, kw: float, window: tuple[int, int], usual: int) -> Device:
-    return Device(
-        id=device_id,
-        name=name,
-        minutes=minutes,
-        power_kw=kw,
-        earliest_start=time(window[0]),
-        finish_by=time(window[1]),
-        usual_start=time(usual),
-    )
+def _preset(device_id: str, name: str, window: tuple[int, int], usual: int, **shape: object) -> Device:
+    times = {"earliest_start": time(window[0]), "finish_by": time(window[1]), "usual_start": time(usual)}
+    return Device.model_validate({"id": device_id, "name": name, **times, **shape})
+
+
+def _charge(device_id: str, name: str, window: tuple[int, int], usual: int, kwh: float, kw: float) -> Device:
+    return _preset(device_id, name, window, usual, kind="charge", energy_kwh=kwh, power_kw=kw, min_run_minutes=30)
 
 
 PRESETS = {
     device.id: device
     for device in (
-        _cycle("dishwasher", "Dishwasher", 75, 1.2, (19, 7), usual=20),
-        _cycle("washer", "Washing machine", 90, 0.5, (7, 22), usual=18),
-        _cycle("dryer", "Tumble dryer", 75, 1.8, (7, 23), usual=20),
+        _preset("dishwasher", "Dishwasher", (19, 7), usual=20, minutes=75, power_kw=1.2),
+        _preset("washer", "Washing machine", (7, 22), usual=18, minutes=90, power_kw=0.5),
+        _preset("dryer", "Tumble dryer", (7, 23), usual=20, minutes=75, power_kw=1.8),
+        _charge("car", "Car", (18, 7), usual=18, kwh=15, kw=7.4),
+        _charge("water-heater", "Water heater", (10, 6), usual=19, kwh=6, kw=2),
+        _charge("pool-pump", "Pool pump", (8, 20), usual=8, kwh=3, kw=0.75),
     )
 }
 
 
+def chosen_presets(ids: list[str]) -> list[Device]:
+    """A dryer that comes with a washer runs after it."""
+    devices = [device for device in PRESETS.values() if device.id in ids]
+    return [d.model_copy(update={"after": "washer"}) if d.id == "dryer" and "washer" in ids else d for d in devices]
+
+
 def demo_home(timezone: str, locale: str) -> Home:
     """A made-up household on a made-up tariff, so that it has prices on any day."""
-    bands = [((0, 6), 0.14), ((6, 9), 0.34), ((11, 16), 0.17), ((17, 21), 0.42), ((22, 0), 0.22)]
+    bands = [
+        ((0, 2), 0.17),
+        ((2, 5), 0.13),
+        ((5, 6), 0.2),
+        ((6, 9), 0.34),
+        ((11, 16), 0.17),
+        ((17, 21), 0.42),
+        ((22, 0), 0.22),
+    ]
     return Home(
         name="Demo home",
         timezone=timezone,
         currency="EUR",
         locale=locale,
+        power_limit_kw=8.5,
+        base_load_kw=0.3,
         tariff=Tariff(price=0.29, bands=[Band(between=(time(a), time(b)), price=price) for (a, b), price in bands]),
-        devices=list(PRESETS.values()),
+        devices=chosen_presets(["dishwasher", "washer", "dryer", "car"]),
     )

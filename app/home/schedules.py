@@ -103,7 +103,7 @@ def _power_steps(run: Run, minutes: float, device: Device | None) -> list[float]
     """The device's own powers, unless it was edited or removed after the run was planned."""
     mean = 60 * run.energy_kwh / minutes if minutes else 0
     if device and device.profile_kw and abs(device.duration - minutes) < 1:
-        return device.profile_kw
+        return device.profile
     return [device.power_kw if device and device.power_kw and abs(device.power_kw - mean) < 0.01 else mean]
 
 

@@ -10,7 +10,7 @@ from app.home.compile import Compiled
 from app.home.placement import Placement
 from app.home.splitting import new_splits
 from app.home.variables import Variable
-from app.timing import MINUTE, QUARTER
+from app.timing import MINUTE
 
 # Steps, of roughly a microsecond: for one search of n jobs, and for one search of any size.
 EFFORT_PER_JOB_SQUARED = 1_000
@@ -96,7 +96,7 @@ def _with_last_split(variable: Variable) -> Variable:
         return variable
     runs = job.runs[len(variable.committed) :]
     shortest = min(run.end - run.start for run in runs) / MINUTE
-    end = variable.horizon.at(slots[-1]) + rest.length - (len(slots) - 1) * QUARTER
+    end = variable.horizon.at(slots[-1]) + rest.last_minutes * MINUTE
     if runs[0].start < variable.ready or end > job.closes or shortest < (rest.min_run_minutes or 0):
         return variable
     return replace(variable, splits=slots[None])

@@ -14,7 +14,7 @@ import numpy as np
 
 import solver
 from app.home.charges import BLOCKED, Splits, cheapest_splits
-from app.home.compile import FURTHER_PAUSE
+from app.home.compile import FURTHER_PAUSE, may_wait
 from app.home.placement import Placement
 from app.home.schedules import Floats, Mask, first_minutes_of
 from app.timing import MINUTE
@@ -29,7 +29,10 @@ Obstacle = str | int
 
 
 class _Situation(NamedTuple):
-    """What the charge would find in each slot. `rank` is what this costs the other jobs; low ranks go first."""
+    """What the charge would find in each slot. `rank` is what this costs the other jobs; low ranks go first.
+
+    `barred` has three rows: where the charge can't run, where it can't begin, and where it can't end.
+    """
 
     barred: Mask
     surplus: Floats
@@ -42,25 +45,30 @@ def new_splits(placement: Placement, index: int) -> Splits:
     variable = compiled.variables[index]
     assert variable.rest
     charge, horizon = variable.rest, variable.horizon
-    tail = charge.duration - 15 * (len(charge.profile) - 1)
+    tail = charge.last_minutes
     window = slice(horizon.slot_of(variable.ready), horizon.slot_of(variable.job.closes - tail * MINUTE) + 1)
     situations = list(_Situations(placement, index).every())
 
     supply = replace(compiled.supply, surplus=np.array([situation.surplus for situation in situations]))
-    barred = np.array([situation.barred for situation in situations])
+    barred, too_late, too_early = np.array([situation.barred for situation in situations]).swapaxes(0, 1)
     whole, last = (
-        np.where(barred, BLOCKED, supply.by_slot(energy))[:, window]
-        for energy in (np.full(horizon.slots, charge.profile[0] * minutes / 60) for minutes in (15, tail))
+        np.where(cells, BLOCKED, supply.by_slot(np.full(horizon.slots, charge.profile[0] * minutes / 60)))[:, window]
+        for cells, minutes in ((barred, 15), (barred | too_early, tail))
     )
-    start_by = variable.job.closes if variable.committed else variable.job.start_by or variable.job.closes
+    if variable.job.start_by and not variable.committed:
+        too_late[:, horizon.slot_of(variable.job.start_by) + 1 :] = True
     pause = FURTHER_PAUSE * compiled.beliefs.home.scale
-    costs, splits = cheapest_splits(whole, last, charge, pause, horizon.slot_of(start_by) - window.start)
+    costs, splits = cheapest_splits(whole, last, too_late[:, window], charge, pause)
 
     ranked = np.argsort(costs + [situation.rank for situation in situations], kind="stable")
     known = {row.tobytes() for row in (() if variable.splits is None else variable.splits)}
     offers = splits[ranked[costs[ranked] < BLOCKED / 2]] + window.start
     fresh = {row.tobytes(): row for row in offers if row[-1] - row[0] >= len(row) and row.tobytes() not in known}
     return np.array(list(fresh.values())[:MAX_NEW], dtype=np.intp).reshape(-1, splits.shape[1])
+
+
+def _cannot_run(slots: Mask) -> Mask:
+    return np.array([slots, np.zeros_like(slots), np.zeros_like(slots)])
 
 
 class _Situations:
@@ -85,14 +93,18 @@ class _Situations:
         for clear in self._mixes():
             yield self._with(clear, [])
         occupied = self._variable.minutes[placement.assignment[self._index]] > 0
-        clear = [name for name in self._obstacles if not (self._slots_of(name) & occupied).any()]
+        clear = [
+            name for name in self._obstacles if self._obstacles[name] or not (self._slots_of(name)[0] & occupied).any()
+        ]
         for rival in self._rivals():
             yield self._with(clear, [rival])
             yield from self._moves(rival, clear)
 
     def _with(self, clear: Sequence[Obstacle], away: Sequence[int]) -> _Situation:
         room = self._placement.room_without(self._index, *away)
-        barred = np.any([room < self._kw, *(self._slots_of(name) for name in clear if name not in away)], axis=0)
+        barred = np.any(
+            [_cannot_run(room < self._kw), *(self._slots_of(name) for name in clear if name not in away)], axis=0
+        )
         return _Situation(barred, self._placement.supply_without(self._index, *away).surplus, FIRST)
 
     def _moves(self, rival: int, clear: Sequence[Obstacle]) -> Iterator[_Situation]:
@@ -102,22 +114,27 @@ class _Situations:
         totals = placement.totals(rival, self._index)
         for value in totals.argsort(kind="stable")[:MOVES_OF_EACH_RIVAL].tolist():
             if totals[value] < solver.FORBIDDEN:
-                barred = without.barred | (room - schedules.power[value] < self._kw)
+                barred = without.barred | _cannot_run(room - schedules.power[value] < self._kw)
                 if rival in clear:
                     barred |= self._slots_of(rival, value)
                 surplus = np.maximum(without.surplus - schedules.energy[value], 0)
                 yield _Situation(barred, surplus, totals[value] - min(totals[placement.assignment[rival]], BLOCKED / 4))
 
     def _slots_of(self, obstacle: Obstacle, value: int | None = None) -> Mask:
-        """Where the charge would overlap the obstacle, or be on the wrong side of it."""
+        """Where the charge would overlap the obstacle, be on the wrong side of it, or leave too long a wait."""
         if isinstance(obstacle, str):
-            return self._hours[obstacle]
+            return _cannot_run(self._hours[obstacle])
+        other = self._compiled.variables[obstacle]
         value = self._placement.assignment[obstacle] if value is None else value
-        active: Mask = self._compiled.variables[obstacle].minutes[value] > 0
-        orders = [order.scope for order in self._compiled.orders]
+        barred, minutes = _cannot_run(other.minutes[value] > 0), 15 * np.arange(other.horizon.slots)
+        orders = [order.scope for order in self._compiled.orders] if barred.any() else []
         if (self._index, obstacle) in orders:
-            return np.logical_or.accumulate(active)
-        return np.logical_or.accumulate(active[::-1])[::-1] if (obstacle, self._index) in orders else active
+            ends = minutes + (self._variable.rest or self._variable.device).last_minutes
+            waits = 15 * other.schedules.starts[value] - ends
+            barred[0], barred[2] = np.logical_or.accumulate(barred[0]), ~may_wait(waits, other.device)
+        elif (obstacle, self._index) in orders:
+            barred[1] = ~may_wait(minutes - other.ends[value], self._variable.device)
+        return barred
 
     def _mixes(self) -> list[list[Obstacle]]:
         """Every subset of the optional obstacles, or for many only those that hold nearly none or nearly all."""

@@ -39,6 +39,7 @@ def all_preferences(home: Home) -> list[Preference]:
     return list(preferences.values())
 
 
+@lru_cache(maxsize=1024)
 def _supplied(device: Device) -> list[Preference]:
     """The part of the day in which a device usually starts is known to be fine.
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, time
 
 from babel import Locale
-from babel.dates import format_date, format_time
+from babel.dates import format_date, format_skeleton, format_time
 from babel.lists import format_list
 from babel.numbers import format_currency, format_decimal, get_currency_precision
 
@@ -75,6 +75,11 @@ class Words:
 
     def calendar_date(self, day: date) -> str:
         return format_date(day, "medium", locale=self.home.locale)
+
+    def period(self, start: date, length: str) -> str:
+        return format_skeleton(
+            "MMMd" if length == "week" else "yMMM", datetime.combine(start, time()), locale=self.home.locale
+        )
 
     def day(self, moment: datetime) -> str:
         """Today, tonight, tomorrow, or the day's name."""

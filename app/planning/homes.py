@@ -7,7 +7,8 @@ from app.home.model import Home
 from app.planning import plans
 from app.planning.context import Context
 from app.planning.situation import home_of
-from app.store import homes, prices, questions
+from app.store import homes, questions
+from app.store.series import prices
 from app.store.tables import Document, HomeRow
 
 

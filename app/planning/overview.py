@@ -3,30 +3,39 @@
 from dataclasses import dataclass
 
 from app.home.beliefs import Beliefs
+from app.home.device import Device
+from app.home.jobs import next_jobs
 from app.home.plan import Job, Plan
+from app.home.supply import Supply
 from app.planning import answers, plans, situation
 from app.planning.context import Context
-from app.prices.curve import Curve
 from app.store import homes
 from app.timing import DAY, HOUR, Horizon
+
+LONGEST_TIMELINE = 2 * DAY
 
 
 @dataclass(frozen=True)
 class Overview:
+    """`jobs` are in the order in which they start. `idle` devices have none."""
+
     plan: Plan
     jobs: list[Job]
-    curve: Curve
+    idle: list[Device]
+    supply: Supply
     beliefs: Beliefs
     last_reply: answers.Asked | None
 
 
 def overview(ctx: Context, home_id: str) -> Overview:
-    plan, now = plans.current_plan(ctx, home_id), ctx.clock()
+    plan = plans.current_plan(ctx, home_id)
     with ctx.db.read() as session:
-        known = situation.load(session, homes.get(session, home_id), now)
-    jobs = [job for job in known.earlier if job.runs and not job.has_ended(now)]
+        known = situation.load(session, homes.get(session, home_id), now := ctx.clock())
+    stored = {job.id: job for job in known.earlier}
+    jobs = [stored.get(job.id, job) for job in next_jobs(known.beliefs, known.earlier)]
+    jobs.sort(key=lambda job: (not job.runs, job.runs[0].start if job.runs else job.opens))
+    idle = [device for device in known.home.devices if all(job.device != device.id for job in jobs)]
     start = min([now - HOUR, *(run.start for run in plan.runs)])
-    end = max([start + DAY, *(run.end + HOUR for run in plan.runs)])
-    jobs.sort(key=lambda job: job.runs[0].start)
-    curve = known.curve(Horizon.covering(start, end))
-    return Overview(plan, jobs, curve, Beliefs(known.home, known.memory, now), answers.last_reply(ctx, home_id))
+    end = max([start + DAY, *(run.end + HOUR for run in plan.runs if run.start < now + LONGEST_TIMELINE)])
+    supply = known.supply(Horizon.covering(start, end))
+    return Overview(plan, jobs, idle, supply, known.beliefs, answers.last_reply(ctx, home_id))

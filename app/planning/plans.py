@@ -10,6 +10,7 @@ from datetime import datetime
 
 from sqlmodel import Session
 
+from app.errors import NotFound
 from app.home.plan import Job, Plan, Question
 from app.home.planner import Outcome, Situation, make_plan
 from app.home.supplied import all_preferences
@@ -48,6 +49,22 @@ def current(ctx: Context, home_id: str) -> PlanRow:
         with ctx.planning_locks[home_id]:
             stored = _fresh(ctx, home_id) or _try_to_plan(ctx, home_id)
     return stored
+
+
+def renew_stale(ctx: Context) -> None:
+    """Plans every home whose job has ended or whose day has turned. One that fails does not stop the others."""
+    with ctx.db.read() as session:
+        stale = homes.with_stale_plans(session, ctx.clock())
+    failures = []
+    for home_id in stale:
+        try:
+            current(ctx, home_id)
+        except NotFound:
+            continue
+        except Exception as failure:
+            failures.append(failure)
+    if failures:
+        raise ExceptionGroup("Some homes could not be planned.", failures)
 
 
 def is_fresh(stored: PlanRow, home: HomeRow, now: datetime) -> bool:
@@ -98,7 +115,14 @@ def _store_jobs(session: Session, home_id: str, before: Situation, jobs: list[Jo
             session.delete(session.get_one(JobRow, (home_id, job.id)))
     for job in jobs:
         if job not in before.earlier:
-            session.merge(JobRow(home_id=home_id, id=job.id, closes=job.closes, document=job.model_dump(mode="json")))
+            store_job(session, home_id, job)
+
+
+def store_job(session: Session, home_id: str, job: Job) -> None:
+    closes = max([job.closes, *(run.end for run in job.runs)])
+    session.merge(
+        JobRow(home_id=home_id, id=job.id, closes=closes, document=job.model_dump(mode="json", exclude_defaults=True))
+    )
 
 
 def _open(session: Session, before: Situation, question: Question | None) -> Question | None:

@@ -1,17 +1,22 @@
-"""Taking in a home's prices, and looking at them."""
+"""Taking in a home's prices and solar forecast, and looking at them."""
 
 from datetime import datetime
+from typing import Literal
 
 from app.home.prices import read_for_home, require_currency
+from app.home.supply import Supply
 from app.planning import homes, plans, situation
 from app.planning.context import Context
-from app.prices.curve import Curve
 from app.prices.draft import ReadOptions
 from app.prices.series import moment
+from app.prices.solar import read_solar
 from app.schema import Model
 from app.store import homes as stored_homes
-from app.store import prices
+from app.store.series import prices, solar
 from app.timing import Horizon
+
+Kind = Literal["prices", "solar"]
+_SERIES = {"prices": prices, "solar": solar}
 
 
 class Summary(Model):
@@ -40,17 +45,34 @@ def upload(ctx: Context, home_id: str, data: bytes, options: ReadOptions) -> Sum
     )
 
 
-def extent(ctx: Context, home_id: str) -> tuple[datetime, datetime] | None:
+class SolarSummary(Model):
+    intervals: int
+    start: datetime
+    end: datetime
+    energy_kwh: float
+
+
+def upload_solar(ctx: Context, home_id: str, data: bytes) -> SolarSummary:
+    forecast = read_solar(data, homes.get(ctx, home_id).timezone)
+    with plans.changing(ctx, home_id) as (session, _):
+        solar.merge(session, home_id, forecast)
+    energy = round(sum((end - start) * kw for start, end, kw in forecast) / 3600, 3)
+    return SolarSummary(
+        intervals=len(forecast), start=moment(forecast[0].start), end=moment(forecast[-1].end), energy_kwh=energy
+    )
+
+
+def extent(ctx: Context, home_id: str, kind: Kind = "prices") -> tuple[datetime, datetime] | None:
     with ctx.db.read() as session:
-        found = prices.extent(session, home_id)
+        found = _SERIES[kind].extent(session, home_id)
     return found and (moment(found[0]), moment(found[1]))
 
 
-def curve(ctx: Context, home_id: str, horizon: Horizon) -> Curve:
+def supply(ctx: Context, home_id: str, horizon: Horizon) -> Supply:
     with ctx.db.read() as session:
-        return situation.load(session, stored_homes.get(session, home_id), ctx.clock()).curve(horizon)
+        return situation.load(session, stored_homes.get(session, home_id), ctx.clock()).supply(horizon)
 
 
-def clear(ctx: Context, home_id: str) -> None:
+def clear(ctx: Context, home_id: str, kind: Kind = "prices") -> None:
     with plans.changing(ctx, home_id) as (session, _):
-        prices.clear(session, home_id)
+        _SERIES[kind].clear(session, home_id)

@@ -10,7 +10,8 @@ from app.home.plan import Job
 from app.home.planner import Situation
 from app.prices.curve import LOOK_BACK
 from app.prices.series import Interval
-from app.store import homes, prices, questions
+from app.store import homes, questions
+from app.store.series import prices, solar
 from app.store.tables import HomeRow
 from app.timing import DAY
 
@@ -39,7 +40,10 @@ def load(session: Session, row: HomeRow, now: datetime) -> Situation:
         curious_until=row.curious_until,
     )
     earlier = jobs_since(session, row.id, now - RECENT_JOBS)
-    return Situation(home_of(row), now, _prices_near(session, row.id, now), memory, earlier)
+    sun = solar.between(session, row.id, int((now - RECENT_JOBS).timestamp()), int((now + PRICES_AROUND).timestamp()))
+    return Situation(
+        home_of(row), now, _prices_near(session, row.id, now), memory, earlier, [Interval(*i) for i in sun]
+    )
 
 
 def _prices_near(session: Session, home_id: str, now: datetime) -> list[Interval]:

@@ -1,5 +1,6 @@
 """Recognises a price file by its content, and checks what its reader found."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from itertools import pairwise
 from zoneinfo import ZoneInfo
@@ -21,14 +22,18 @@ def read_prices(data: bytes, options: ReadOptions) -> Prices:
 
 
 def _finished(draft: Draft, options: ReadOptions) -> Prices:
-    divisor = PER_KWH[draft.unit or "kWh"]
-    placed = sorted((_interval(row, divisor, options), row.place) for row in draft.rows if row.price is not None)
+    intervals = intervals_of(draft.rows, PER_KWH[draft.unit or "kWh"], options)
+    return Prices(draft.currency and str(draft.currency).upper(), intervals)
+
+
+def intervals_of(rows: Sequence[Row], divisor: int, options: ReadOptions) -> list[Interval]:
+    placed = sorted((_interval(row, divisor, options), row.place) for row in rows if row.price is not None)
     if not placed:
         raise Refusal("The file holds no prices.")
     for (earlier, other), (later, place) in pairwise(placed):
         if later.start < earlier.end:
             raise Refusal(f"overlaps {other}", place)
-    return Prices(draft.currency and str(draft.currency).upper(), [interval for interval, _ in placed])
+    return [interval for interval, _ in placed]
 
 
 def _interval(row: Row, divisor: int, options: ReadOptions) -> Interval:

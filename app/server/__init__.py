@@ -2,6 +2,7 @@
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from functools import partial
 from importlib.metadata import version
 
 from fastapi import FastAPI
@@ -9,8 +10,10 @@ from fastapi.staticfiles import StaticFiles
 
 from app import api, web
 from app.bundle import STATIC
+from app.planning import plans
 from app.planning.context import Context
 from app.planning.searches import Searches
+from app.server.background import running
 from app.server.errors import add_error_handlers
 from app.server.middleware import PathPrefix, SafetyHeaders
 from app.settings import Settings
@@ -18,14 +21,15 @@ from app.timing import Clock
 from app.web.access import new_setup_code
 
 
-def create_app(settings: Settings, clock: Clock | None = None) -> FastAPI:
-    """Opens and migrates the database."""
+def create_app(settings: Settings, clock: Clock | None = None, *, chores: bool = True) -> FastAPI:
+    """Opens and migrates the database. Without `chores`, the app does nothing unless it is called."""
     ctx = Context.open(settings.data, clock or settings.clock())
     searches = Searches(ctx)
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
-        yield
+        with running({partial(plans.renew_stale, ctx): 1} if chores else {}):
+            yield
         searches.close()
         ctx.db.close()
 

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from datetime import datetime
 
-from sqlmodel import Session, col, select
+from sqlmodel import Session, and_, col, exists, select
 
 from app.errors import NotFound
-from app.store.tables import HomeRow, JobRow
+from app.store.tables import HomeRow, JobRow, PlanRow
 
 
 def get(session: Session, home_id: str) -> HomeRow:
@@ -17,6 +17,11 @@ def get(session: Session, home_id: str) -> HomeRow:
 
 def every(session: Session) -> Sequence[HomeRow]:
     return session.exec(select(HomeRow).order_by(col(HomeRow.created_at), HomeRow.id)).all()
+
+
+def with_stale_plans(session: Session, now: datetime) -> Sequence[str]:
+    is_fresh = and_(PlanRow.home_id == HomeRow.id, PlanRow.revision == HomeRow.revision, PlanRow.valid_until > now)
+    return session.exec(select(HomeRow.id).where(~exists().where(is_fresh))).all()
 
 
 def jobs_since(session: Session, home_id: str, since: datetime) -> Sequence[JobRow]:

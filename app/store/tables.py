@@ -76,15 +76,27 @@ class HomeRow(SQLModel, table=True):
     created_at: datetime
 
 
-class PriceRow(SQLModel, table=True):
+class IntervalRow(SQLModel):
     """Times are seconds since 1970."""
 
-    __tablename__ = "price"
-    __table_args__ = ({"sqlite_with_rowid": False},)
     home_id: str = _of_home()
     start: int = Field(primary_key=True)
     end: int
-    price: float
+    value: float
+
+
+class PriceRow(IntervalRow, table=True):
+    """Per kWh, as the source gave it: before fees and tax."""
+
+    __tablename__ = "price"
+    __table_args__ = ({"sqlite_with_rowid": False},)
+
+
+class SolarRow(IntervalRow, table=True):
+    """In kW."""
+
+    __tablename__ = "solar"
+    __table_args__ = ({"sqlite_with_rowid": False},)
 
 
 class QuestionRow(SQLModel, table=True):

@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from app.home.supply import Supply
 from app.home.words import Words
+from app.planning.history import PERIODS, Period
 from app.prices.curve import Curve
 from app.timing import HOUR
 
@@ -28,8 +30,12 @@ class Stretch(NamedTuple):
 
 @dataclass(frozen=True)
 class PriceChart:
-    curve: Curve
+    supply: Supply
     words: Words
+
+    @property
+    def curve(self) -> Curve:
+        return self.supply.curve
 
     @property
     def low(self) -> float:
@@ -61,6 +67,17 @@ class PriceChart:
             stretches.append(Stretch(line, f"M{first} 100{steps}V100Z", bool(estimated[first])))
         return stretches
 
+    def sun(self) -> str:
+        """The outline of the solar surplus, in the same box. Empty if there is none."""
+        surplus = self.supply.surplus
+        if not surplus.any():
+            return ""
+        return (
+            "M0 100"
+            + "".join(f"V{100 - 90 * kwh / surplus.max():.1f}H{slot + 1}" for slot, kwh in enumerate(surplus))
+            + "V100Z"
+        )
+
     def ticks(self) -> list[Tick]:
         """About eight, of which a phone shows every other one."""
         horizon, zone = self.curve.horizon, self.words.home.zone
@@ -72,3 +89,24 @@ class PriceChart:
                 label = self.words.clock(moment) if local.hour else f"{local:%a}"
                 ticks.append(Tick(self.x(moment), label, local.hour % (2 * step) != 0))
         return ticks
+
+
+class Bar(NamedTuple):
+    x: float
+    y: float
+    height: float
+    confirmed: bool
+
+
+def saving_bars(periods: list[Period]) -> list[Bar]:
+    """Confirmed and planned savings, stacked up from zero and losses down, in a box of PERIODS by 100."""
+    amounts = np.array([(period.confirmed_saving, period.planned_saving) for period in periods])
+    top, bottom = amounts.clip(min=0).sum(axis=1).max(), amounts.clip(max=0).sum(axis=1).min()
+    scale, bars = 100 / (top - bottom or 1), []
+    for place, (confirmed, planned) in enumerate(amounts.tolist(), PERIODS - len(periods)):
+        for base, amount, is_confirmed in (
+            (0, confirmed, True),
+            (confirmed * (confirmed * planned > 0), planned, False),
+        ):
+            bars.append(Bar(place + 0.15, (top - max(base, base + amount)) * scale, abs(amount) * scale, is_confirmed))
+    return bars

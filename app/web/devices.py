@@ -1,10 +1,12 @@
 """Adding, editing and removing devices."""
 
+from datetime import time
+
 from fastapi import APIRouter, Response
 
 from app.errors import Refusal
 from app.home import editing
-from app.home.device import Device
+from app.home.device import ONLY_FOR, Device
 from app.home.model import Home
 from app.home.presets import PRESETS
 from app.planning import homes
@@ -22,9 +24,10 @@ def devices_page(page: InHome) -> Response:
 
 @router.get("/new-device")
 def new_device(page: InHome, preset: str = "") -> Response:
-    blank = {"earliest_start": "07:00", "finish_by": "22:00"}
-    data = PRESETS[preset].model_dump(mode="json") if preset in PRESETS else blank
-    return page.render("devices/edit.html", form=Form.showing({**data, "noisy": True}, page.home.locale), device=None)
+    blank = Device(id="new", name="New", minutes=60, power_kw=1, earliest_start=time(7), finish_by=time(22))
+    start = PRESETS.get(preset, blank)
+    data = start.model_dump(mode="json") | {"noisy": not start.is_charge, "name": start.name * (start is not blank)}
+    return page.render("devices/edit.html", form=Form.showing(data, page.home.locale), device=None)
 
 
 @router.post("/new-device")
@@ -65,6 +68,10 @@ def remove_device(page: InHome, device_id: str) -> Response:
 
 
 def _device_from(form: Form, device_id: str, home: Home) -> Device:
-    return validated(
-        Device, {"name": "", **form.data(locale=home.locale), "id": device_id, "noisy": bool(form["noisy"])}
-    )
+    """The form has inputs for both kinds, of which the hidden ones don't count."""
+    data = {"name": "", "days": [], **form.data(locale=home.locale), "id": device_id, "noisy": bool(form["noisy"])}
+    hidden = [
+        *ONLY_FOR["cycle" if form["kind"] == "charge" else "charge"],
+        *([] if form["after"] else ["max_wait_minutes"]),
+    ]
+    return validated(Device, {name: value for name, value in data.items() if name not in hidden})

@@ -51,6 +51,31 @@ def remove_prices(page: InHome) -> Response:
     return page.back_to("prices_page", "The uploaded prices were removed.")
 
 
+@router.get("/solar")
+def solar_page(page: InHome) -> Response:
+    form = Form.showing({"export_price": page.home.export_price}, page.home.locale)
+    return page.render("prices/solar.html", form=form, **_overview(page))
+
+
+@router.post("/solar")
+def save_solar(page: InHome, form: Posted) -> Response:
+    try:
+        export = {"export_price": 0, **form.data("export_price", locale=page.home.locale)}
+        page.home.changed(**export)  # A refused price must not leave the forecast stored.
+        if form.upload:
+            prices.upload_solar(page.ctx, page.home.id, form.upload)
+        homes.change(page.ctx, page.home.id, lambda home: home.changed(**export))
+    except Refusal as refusal:
+        return page.refuse("prices/solar.html", form, refusal, **_overview(page))
+    return page.back_to("prices_page", "Saved.")
+
+
+@router.post("/solar/delete")
+def remove_solar(page: InHome) -> Response:
+    prices.clear(page.ctx, page.home.id, "solar")
+    return page.back_to("prices_page", "The forecast was removed.")
+
+
 @router.get("/tariff")
 def tariff_page(page: InHome) -> Response:
     data = page.home.tariff.model_dump(mode="json") if page.home.tariff else {}
@@ -80,5 +105,9 @@ def _overview(page: HomePage) -> dict[str, Any]:
     zone = page.home.zone
     today = local_day(page.now, zone)
     horizon = Horizon.covering(midnight(today, zone), midnight(today + 2 * DAY, zone))
-    chart = PriceChart(prices.curve(page.ctx, page.home.id, horizon), page.words)
-    return {"chart": chart, "extent": prices.extent(page.ctx, page.home.id)}
+    chart = PriceChart(prices.supply(page.ctx, page.home.id, horizon), page.words)
+    return {
+        "chart": chart,
+        "extent": prices.extent(page.ctx, page.home.id),
+        "sun": prices.extent(page.ctx, page.home.id, "solar"),
+    }

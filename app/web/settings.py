@@ -15,7 +15,10 @@ from app.web.page import HomePage, InHome
 
 router = APIRouter(prefix="/homes/{home_id}")
 
-SETTINGS = ("name", "timezone", "currency", "locale", "bother", "questions_per_day", "strategy", "w", "epsilon")
+SETTINGS = (
+    *("name", "timezone", "currency", "locale", "power_limit_kw", "base_load_kw", "paused_from", "paused_until"),
+    *("bother", "questions_per_day", "strategy", "w", "epsilon"),
+)
 
 
 @router.get("/settings")

@@ -49,15 +49,17 @@ def correct(page: InHome, preference_id: str) -> Response:
     return act(page, Form(), lambda: answers.correct(page.ctx, page.home.id, preference_id))
 
 
-def act(page: HomePage, form: Form, action: Callable[[], object]) -> Response:
+def act(page: HomePage, form: Form, action: Callable[[], object], device_id: str | None = None) -> Response:
     """Does something to the plan, then shows the plan, with the refusal if there was one."""
     try:
         action()
     except Refusal as refusal:
-        return _render(page, form.refused(refusal), refusal.status)
+        return _render(page, form.refused(refusal), refusal.status, device_id)
     return page.back_to("today")
 
 
-def _render(page: HomePage, form: Form, status: int = 200) -> Response:
+def _render(page: HomePage, form: Form, status: int = 200, editing: str | None = None) -> Response:
     view = overview(page.ctx, page.home.id)
-    return page.render("today/page.html", status, view=view, chart=PriceChart(view.curve, page.words), form=form)
+    return page.render(
+        "today/page.html", status, view=view, chart=PriceChart(view.supply, page.words), form=form, editing=editing
+    )

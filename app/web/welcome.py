@@ -6,7 +6,7 @@ from fastapi import APIRouter, Response
 
 from app.errors import Refusal
 from app.home.model import Home
-from app.home.presets import PRESETS, demo_home
+from app.home.presets import PRESETS, chosen_presets, demo_home
 from app.home.words import Words
 from app.money import scale_of
 from app.planning import homes
@@ -70,5 +70,5 @@ def _home_from(form: Form, locale: str) -> Home:
     data = form.data("name", "timezone", "currency", "tariff", locale=locale)
     tariff = data.pop("tariff", {})
     tariffs = {"flat": {"price": tariff.get("price")} if isinstance(tariff, dict) else tariff, "day-night": tariff}
-    devices = [device for device in PRESETS.values() if device.id in form["presets"].split()]
+    devices = chosen_presets(form["presets"].split())
     return validated(Home, {**data, "locale": locale, "devices": devices, "tariff": tariffs.get(form["pricing"])})

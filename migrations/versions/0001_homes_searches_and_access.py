@@ -84,7 +84,7 @@ def upgrade() -> None:
         sa.Column("home_id", sa.String(), nullable=False),
         sa.Column("start", sa.Integer(), nullable=False),
         sa.Column("end", sa.Integer(), nullable=False),
-        sa.Column("price", sa.Float(), nullable=False),
+        sa.Column("value", sa.Float(), nullable=False),
         sa.ForeignKeyConstraint(["home_id"], ["home.id"], ondelete="CASCADE"),
         sa.PrimaryKeyConstraint("home_id", "start"),
         sqlite_with_rowid=False,

@@ -5,7 +5,14 @@ import pytest
 
 from tests.samples import NIGHT_TARIFF, asking_home, cycle, home, hours
 
-OVEN = {"name": "Big oven", "minutes": "45", "power_kw": "2,5", "earliest_start": "10:00", "finish_by": "18:00"}
+OVEN = {
+    "name": "Big oven",
+    "minutes": "45",
+    "power_kw": "2,5",
+    "earliest_start": "10:00",
+    "finish_by": "18:00",
+    "days": "mon",
+}
 
 
 @pytest.fixture
