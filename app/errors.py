@@ -49,3 +49,16 @@ class Ambiguous(Refusal):
     def __init__(self, message: str, field: str, choices: list[str]) -> None:
         super().__init__(message, field)
         self.choices = choices
+
+    def advice(self, option: str) -> str:
+        """`option` is the field as the reader must spell it. The only choice "" means leaving it out."""
+        if self.choices == [""]:
+            return f"Leave out {option}."
+        return (
+            f"Use {option}."
+            if self.field == "series" or not self.choices
+            else f"Use {option} with {' or '.join(self.choices)}."
+        )
+
+    def __str__(self) -> str:
+        return f"{self.message} {self.advice(f'the option `{self.field}`')}"

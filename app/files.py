@@ -2,45 +2,79 @@
 
 import codecs
 import json
+import re
+from collections.abc import Callable
 from typing import Any
 
-from app.errors import Refusal
+import numpy as np
 
-# UTF-32 first: its little-endian mark begins with UTF-16's.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+from app.errors import Refusal, TooLarge
+
+MAX_BYTES = 64 * 1024 * 1024
+MAX_NESTING = 64
+
+_STRING = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?', re.DOTALL)
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,80}encoding=["']([\w.-]{1,30})["']""")
 
 
-def decode(data: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
-    encoding = encoding or json.detect_encoding(data)
+def check_size(size: int) -> None:
+    if size > MAX_BYTES:
+        raise TooLarge(f"It is larger than the limit of {MAX_BYTES // 2**20} MB.")
+
+
+def decode(data: bytes, *, any_code_page: bool = False) -> str:
+    """Reads UTF-8, UTF-16 and UTF-32, with a byte-order mark or without.
+
+    A legacy code page can't be told from its bytes. That is harmless where only digits count, as in a price file,
+    so `any_code_page` lets it pass. Elsewhere it would garble names, and is refused.
+    """
+    check_size(len(data))
+    encoding = json.detect_encoding(data)
     try:
-        return data.decode(encoding)
+        # A file that was saved twice, or joined from several, has more marks than one.
+        return data.decode(encoding).replace("\ufeff", "")
     except UnicodeDecodeError as error:
+        if any_code_page and encoding.startswith("utf-8"):
+            return _in_a_code_page(data.removeprefix(codecs.BOM_UTF8))
         line = data.count(b"\n", 0, error.start) + 1
-        raise Refusal(f"Line {line} is not valid {encoding.upper()} text. Save the file as UTF-8.") from None
+        message = (
+            f"Line {line} is not {encoding.upper()} text, and its encoding can't be known. Save the file as UTF-8."
+        )
+        raise Refusal(message) from None
 
 
-def parse_json(text: str) -> Any:
+def _in_a_code_page(data: bytes) -> str:
+    declared = _DECLARED.match(data)
+    try:
+        return data.decode(declared[1].decode() if declared else "cp1252", errors="replace")
+    except (LookupError, ValueError):
+        return data.decode("cp1252", errors="replace")
+
+
+def parse_json(text: str, key: Callable[[str], str] = str) -> Any:
+    """`key` is applied to the keys of every object."""
     if not text.strip():
         raise Refusal("There is nothing in it: JSON was expected.")
+    if _nesting(text) > MAX_NESTING:
+        raise TooLarge(f"The JSON is nested deeper than the limit of {MAX_NESTING} levels.")
+
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        result = {key(name): value for name, value in pairs}
+        if len(result) < len(pairs):
+            for name, value in pairs:
+                if result[key(name)] is not value and result[key(name)] != value:
+                    raise Refusal(f"The key {name!r} appears twice in one object, with different values.")
+        return result
+
     try:
-        return json.loads(text, object_pairs_hook=_without_repeats)
+        return json.loads(text, object_pairs_hook=without_repeats)
     except json.JSONDecodeError as error:
         raise Refusal(f"This is not valid JSON: {error.msg} at line {error.lineno}, column {error.colno}.") from None
-    except RecursionError:
-        raise Refusal("The JSON is nested too deeply.") from None
     except ValueError:
         raise Refusal("The JSON holds a number that is too long.") from None
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    result: dict[str, Any] = {}
-    for key, value in pairs:
-        if result.setdefault(key, value) != value and result[key] is not value:
-            raise Refusal(f"The key {key!r} appears twice in one object, with different values.")
-    return result
+def _nesting(text: str) -> int:
+    marks = np.frombuffer(_STRING.sub("", text).encode(errors="replace"), dtype=np.uint8)
+    opens, closes = np.isin(marks, list(b"[{")), np.isin(marks, list(b"]}"))
+    return int(np.cumsum(np.where(opens[opens | closes], 1, -1), dtype=np.int32).max(initial=0))

@@ -6,10 +6,12 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Annotated, Any, Literal, NoReturn, TypeVar
 
 from pydantic import (
+    AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
     Field,
+    HttpUrl,
     PlainValidator,
     StringConstraints,
     ValidationError,
@@ -44,6 +46,16 @@ def lower_case(value: object) -> object:
     return value.strip().lower() if isinstance(value, str) else value
 
 
+def _web_address(text: str) -> str:
+    try:
+        HttpUrl(text)
+    except ValidationError:
+        raise ValueError("should be an address that begins with http:// or https://") from None
+    if not text.lower().startswith(("http://", "https://")) or not text.isprintable() or " " in text:
+        raise ValueError("should begin with http:// or https://, and have no spaces")
+    return text
+
+
 def _cost_or(*words: str) -> tuple[PlainValidator, WithJsonSchema]:
     def read(value: Any) -> Any:
         if (word := lower_case(value)) in words:
@@ -64,6 +76,8 @@ Number = Annotated[float, BeforeValidator(_as_people_write_it)]
 Whole = Annotated[int, BeforeValidator(_as_people_write_it)]
 Amount = Annotated[float, Field(ge=0, le=MAX_COST), BeforeValidator(_as_people_write_it)]
 Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]
+Secret = Annotated[str, StringConstraints(strip_whitespace=True, max_length=4000, pattern=r"^[!-~]+$")]
+WebAddress = Annotated[str, StringConstraints(strip_whitespace=True, max_length=2000), AfterValidator(_web_address)]
 Answer = Annotated[float | Literal["never"], *_cost_or("never")]
 Cost = Annotated[float | Literal["never", "?"], *_cost_or("never", "?")]
 

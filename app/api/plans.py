@@ -4,8 +4,10 @@ from fastapi import Depends, Query, Request
 
 from app.api.routing import Ctx, api_router
 from app.home.plan import Plan
-from app.planning import plans, prices, status
+from app.hubs.fetching import fetch
+from app.planning import plans, prices, sources, status
 from app.prices.draft import ReadOptions
+from app.prices.sources import Source
 
 router = api_router("prices and plans", "/homes/{home_id}")
 
@@ -28,6 +30,24 @@ def put_prices(ctx: Ctx, home_id: str, file: File, options: Annotated[ReadOption
 @router.delete("/prices", status_code=204)
 def delete_prices(ctx: Ctx, home_id: str) -> None:
     prices.clear(ctx, home_id)
+
+
+@router.put("/price-source")
+def put_price_source(ctx: Ctx, home_id: str, source: Source) -> sources.SourceState:
+    """Fetches at once, and from then on whenever new prices are due."""
+    sources.choose(ctx, home_id, source)
+    fetch(ctx, home_id)
+    return sources.state(ctx, home_id)
+
+
+@router.get("/price-source")
+def get_price_source(ctx: Ctx, home_id: str) -> sources.SourceState:
+    return sources.state(ctx, home_id)
+
+
+@router.delete("/price-source", status_code=204)
+def delete_price_source(ctx: Ctx, home_id: str) -> None:
+    sources.remove(ctx, home_id)
 
 
 @router.put("/solar", openapi_extra=ANY_FILE)

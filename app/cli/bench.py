@@ -167,6 +167,15 @@ def answers(runner: Runner, sizes: tuple[int, ...], charges: int) -> list[Row]:
 
 
 @benchmark(instances=1)
+@click.option("--years", type=click.IntRange(1, 20), multiple=True, default=(1, 10))
+def imports(runner: Runner, years: tuple[int, ...]) -> list[Row]:
+    """Importing years of quarter-hour prices."""
+    from app.bench import prices
+
+    return prices.imports(runner, years)
+
+
+@benchmark(instances=1)
 @click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
 def wcsp(runner: Runner, folder: Path) -> list[Row]:
     """Every .wcsp file in a folder."""

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import click
 
 from app.errors import Ambiguous, Refusal
-from app.files import decode, parse_json
+from app.files import check_size, decode, parse_json
 from app.home.model import Home
 from app.home.prices import read_for_home
 from app.prices.draft import ReadOptions
@@ -25,6 +25,8 @@ json_flag = click.option("--json", "as_json", is_flag=True, help="Print only JSO
 
 def price_flags(command: Command) -> Command:
     for flag in (
+        click.option("--decimal", metavar="point|comma", help="The decimal mark, where 1,234 could be either."),
+        click.option("--date-order", metavar="dmy|mdy|ymd", help="For dates such as 01/02/2026."),
         click.option("--series", metavar="NAME", help="Which of several areas or columns to read."),
         click.option("--timezone", metavar="TZ", help="The zone of times that have no offset."),
         click.option("--unit", metavar="kWh|MWh|cents", help="What the prices are per, if the file doesn't say."),
@@ -48,11 +50,12 @@ def from_flags(model: type[M], **flags: object) -> M:
 def reading(path: Path) -> Iterator[bytes]:
     """Names the file in whatever goes wrong with it."""
     try:
+        check_size(path.stat().st_size)
         yield path.read_bytes()
     except OSError as error:
         raise Refusal(f"{path}: {error.strerror}") from None
     except Ambiguous as doubt:
-        raise Refusal(f"{path}: {doubt.message} Use {_flag(doubt.field)}.") from None
+        raise Refusal(f"{path}: {doubt.message} {doubt.advice(_flag(doubt.field))}") from None
     except Refusal as refusal:
         raise Refusal(f"{path}: {refusal}") from None
 

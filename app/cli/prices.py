@@ -17,5 +17,6 @@ def prices(file: Path, as_json: bool, **flags: str | None) -> None:
         print_json(read.as_json())
         return
     values = [interval.price for interval in read.intervals]
-    click.echo(f"{len(values)} prices from {iso(read.intervals[0].start)} to {iso(read.intervals[-1].end)}")
+    source, start, end = read.source, iso(read.intervals[0].start), iso(read.intervals[-1].end)
+    click.echo(f"{source}: {len(values)} prices from {start} to {end}")
     click.echo(f"First {values[0]:g}, lowest {min(values):g}, highest {max(values):g} {read.currency or ''}/kWh")

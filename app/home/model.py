@@ -10,6 +10,7 @@ from pydantic import AfterValidator, Field, StringConstraints, model_validator
 
 from app.home.device import Device, Id, Power
 from app.money import Currency, scale_of
+from app.prices.fees import Fees
 from app.prices.tariff import Price, Tariff
 from app.problems.spec import Tuning
 from app.schema import Amount, Cost, Model, Name, Whole, fault, require_distinct, validated
@@ -80,6 +81,7 @@ class Home(Tuning):
     paused_from: date | None = Field(None, description="The first day of a holiday, on which no window opens.")
     paused_until: date | None = Field(None, description="Its last day.")
     tariff: Tariff | None = None
+    fees: Fees | None = None
     devices: list[Device] = Field(max_length=MAX_DEVICES)
     preferences: list[Preference] | None = Field(None, max_length=MAX_PREFERENCES)
     supply_questions: bool | None = Field(

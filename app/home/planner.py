@@ -52,7 +52,7 @@ class Situation:
 
     def curve(self, horizon: Horizon) -> Curve:
         home = self.home
-        return price_curve(horizon, home.zone, self.prices, home.tariff, LAST_RESORT_PRICE * home.scale)
+        return price_curve(horizon, home.zone, self.prices, home.tariff, home.fees, LAST_RESORT_PRICE * home.scale)
 
     def supply(self, horizon: Horizon) -> Supply:
         """Where there is no forecast, no sun is counted on."""

@@ -50,7 +50,7 @@ class Words:
         return round(amount, get_currency_precision(self.home.currency)) != 0
 
     def rough_money(self, amount: float) -> str:
-        return self.money(amount) if abs(amount) < 5 else self._money_to(amount, 0)
+        return self.money(amount) if abs(amount) < 2 else self._money_to(amount, 0)
 
     def price(self, per_kwh: float) -> str:
         return self._money_to(per_kwh, 3 if self.home.scale < 50 else 1)

@@ -3,12 +3,14 @@
 from datetime import datetime
 from typing import Literal
 
+from pydantic import Field
+
 from app.home.prices import read_for_home, require_currency
 from app.home.supply import Supply
 from app.planning import homes, plans, situation
 from app.planning.context import Context
 from app.prices.draft import ReadOptions
-from app.prices.series import moment
+from app.prices.series import Prices, moment
 from app.prices.solar import read_solar
 from app.schema import Model
 from app.store import homes as stored_homes
@@ -20,6 +22,7 @@ _SERIES = {"prices": prices, "solar": solar}
 
 
 class Summary(Model):
+    source: str = Field(description="The format that was recognised, and the series if it has several.")
     currency: str
     intervals: int
     start: datetime
@@ -29,13 +32,17 @@ class Summary(Model):
 
 
 def upload(ctx: Context, home_id: str, data: bytes, options: ReadOptions) -> Summary:
-    read = read_for_home(homes.get(ctx, home_id), data, options)
+    return store(ctx, home_id, read_for_home(homes.get(ctx, home_id), data, options))
+
+
+def store(ctx: Context, home_id: str, read: Prices) -> Summary:
     with plans.changing(ctx, home_id) as (session, row):
         home = situation.home_of(row)
         require_currency(home, read)
         prices.merge(session, home_id, read.intervals)
     values = [interval.price for interval in read.intervals]
     return Summary(
+        source=read.source,
         currency=home.currency,
         intervals=len(values),
         start=moment(read.intervals[0].start),

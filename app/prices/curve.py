@@ -12,6 +12,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import NDArray
 
+from app.prices.fees import Fees
 from app.prices.series import Interval, moment
 from app.prices.tariff import Tariff
 from app.timing import DAY, MINUTES_PER_DAY, Horizon
@@ -32,7 +33,12 @@ class Curve:
 
 
 def price_curve(
-    horizon: Horizon, zone: ZoneInfo, series: Sequence[Interval], tariff: Tariff | None, last_resort: float
+    horizon: Horizon,
+    zone: ZoneInfo,
+    series: Sequence[Interval],
+    tariff: Tariff | None,
+    fees: Fees | None,
+    last_resort: float,
 ) -> Curve:
     """`last_resort` is the flat estimate for a home that has no prices of any kind."""
     if tariff and not _within(series, Horizon.covering(horizon.start - LOOK_BACK, horizon.end)):
@@ -41,7 +47,7 @@ def price_curve(
     missing = np.isnan(prices)
     if missing.any():
         prices[missing] = _estimates(series, horizon, zone, last_resort)[missing]
-    return Curve(horizon, prices, missing)
+    return Curve(horizon, fees.on(prices, horizon, zone) if fees else prices, missing)
 
 
 def by_slot(series: Sequence[Interval], horizon: Horizon) -> NDArray[np.float64]:

@@ -1,29 +1,35 @@
 """What a format's reader hands over: rows as the file spells them, and what the file says about itself."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import BeforeValidator, Field, field_validator
 
-from app.errors import Ambiguous, Refusal
-from app.schema import Model, Name
+from app.errors import Ambiguous, Refusal, TooLarge
+from app.prices.units import UNITS, UNLABELLED, Label, Unit
+from app.schema import Model, Name, lower_case
 from app.timing import ZoneName
 
-Unit = Literal["kWh", "MWh", "cents"]
-PER_KWH: dict[Unit, int] = {"kWh": 1, "MWh": 1000, "cents": 100}
+MAX_ROWS = 1_000_000
+
+DateOrder = Literal["dmy", "mdy", "ymd"]
+DecimalMark = Literal["point", "comma"]
 
 
 def _unit_in_any_case(value: object) -> object:
-    return next((unit for unit in PER_KWH if unit.lower() == str(value).strip().lower()), value)
+    return next((unit for unit in UNITS if unit.lower() == lower_case(value)), value)
 
 
 class ReadOptions(Model):
     """What the person knows and the file may not say."""
 
-    unit: Annotated[Unit, BeforeValidator(_unit_in_any_case)] | None = None
+    unit: Annotated[Unit, BeforeValidator(_unit_in_any_case)] | None = Field(None, description="What a price is for.")
     timezone: ZoneName | None = Field(None, description="For times that have no offset.")
     series: Name | None = Field(None, description="Which of several areas or columns to read.")
+    date_order: Annotated[DateOrder, BeforeValidator(lower_case)] | None = Field(None, description="For 01/02/2026.")
+    decimal: Annotated[DecimalMark, BeforeValidator(lower_case)] | None = Field(None, description="For 1,234.")
 
     @field_validator("*", mode="before")
     @classmethod
@@ -32,30 +38,66 @@ class ReadOptions(Model):
 
 
 class Row(NamedTuple):
-    """`place` names the row for error messages."""
+    """`place` names the row for error messages. One of `start` and `end` may be missing."""
 
     place: str
     start: object
     end: object
-    price: object
+    value: object
 
 
 @dataclass(frozen=True)
 class Draft:
+    """`stated` is what the file says about its unit and currency, and `usual` what its format implies."""
+
+    format: str
     rows: Sequence[Row]
-    unit: Unit | None = None
-    currency: str | None = None
+    stated: Label = UNLABELLED
+    usual: Label = UNLABELLED
+    series: str | None = None
+    timezone: str | None = None
+    date_order: DateOrder | None = None
+    decimal: DecimalMark | None = None
+    heading: str = ""
+
+
+def check_rows(count: int) -> None:
+    if count > MAX_ROWS:
+        raise TooLarge(f"The file has more than the limit of {MAX_ROWS:,} rows.")
+
+
+def rows_of(entries: Any, path: str, start: str, end: str | None, *value: str) -> list[Row]:
+    """A row for each object in a JSON list. `value` is the path to its price, which may be null but not absent."""
+    if not isinstance(entries, list | None):
+        raise Refusal("should be a list", path)
+    rows = []
+    for index, entry in enumerate(entries or ()):
+        found = entry
+        for key in value:
+            if found is not None and not (isinstance(found, dict) and key in found):
+                raise Refusal(f"has no {key}", f"{path}.{index}")
+            found = found and found[key]
+        if not isinstance(entry, dict) or entry.get(start) is None:
+            raise Refusal(f"has no {start}", f"{path}.{index}")
+        rows.append(Row(f"{path}.{index}", entry[start], entry.get(end), found))
+    return rows
 
 
 def choose_series(names: Sequence[str], options: ReadOptions, main: str | None = None) -> str:
+    """The name may be given in any case, or by words that only one series has."""
     if not names:
         raise Refusal("The file holds no prices.")
+    listing = ", ".join(names[:60])
     if options.series is None:
-        if main or len(names) == 1:
-            return main or names[0]
-        raise Ambiguous(f"The file holds several series. Choose one of: {', '.join(names)}.", "series", list(names))
-    for name in names:
-        if name.casefold() == options.series.casefold():
-            return name
-    message = f"The file has no series {options.series!r}. Choose one of: {', '.join(names)}."
-    raise Ambiguous(message, "series", list(names))
+        if main in names or len(names) == 1:
+            return main if main and main in names else names[0]
+        raise Ambiguous(f"The file holds several series: {listing}.", "series", list(names[:60]))
+    wanted, folded = options.series.casefold(), {name: name.casefold() for name in names}
+    for found in (
+        [name for name in names if folded[name] == wanted],
+        [name for name in names if re.search(rf"(?<!\w){re.escape(wanted)}(?!\w)", folded[name])],
+        [name for name in names if wanted.startswith((f"{folded[name]} [", f"{folded[name]} ("))],
+    ):
+        if len(found) == 1:
+            return found[0]
+    raise Ambiguous(f"The file has no one series {options.series!r}. It holds: {listing}.", "series", list(names[:60]))

@@ -1,59 +1,77 @@
-"""Recognises a price file by its content, and checks what its reader found."""
+"""Recognises a price file by its content, and settles its unit."""
 
-from collections.abc import Sequence
-from datetime import datetime
-from itertools import pairwise
-from zoneinfo import ZoneInfo
+from collections.abc import Callable, Iterator, Sequence
+from statistics import median
+from typing import Any
 
 from app.errors import Ambiguous, Refusal
-from app.files import decode, parse_json
-from app.prices.draft import PER_KWH, Draft, ReadOptions, Row
-from app.prices.formats import native, nordpool
-from app.prices.series import MAX_PRICE, Interval, Prices
-from app.timing import EARLIEST, LATEST
+from app.files import check_size, decode, parse_json
+from app.prices.draft import Draft, ReadOptions
+from app.prices.formats import entsoe, home_assistant, native, records, suppliers
+from app.prices.formats.grids import is_workbook, text_grid, workbook_grid
+from app.prices.formats.table import read_table
+from app.prices.numbers import read_numbers
+from app.prices.series import MAX_PRICE, Prices
+from app.prices.spans import intervals_of
+from app.prices.units import UNITS
+
+Reader = Callable[[Any, ReadOptions], Draft | None]
+
+READERS: Sequence[Reader] = (*native.READERS, *suppliers.READERS, *home_assistant.READERS)
+# Where Node-RED, Home Assistant and GraphQL put the part that matters.
+ENVELOPES = ("payload", "data", "attributes", "new_state", "service_response", "result", "response", "forecast")
+# Above this, a price that is only said to be "per kWh" may well be in cents.
+MOST_PER_KWH = 8
 
 
 def read_prices(data: bytes, options: ReadOptions) -> Prices:
-    document = parse_json(decode(data))
-    for reader in (native, nordpool):
-        if draft := reader.read(document, options):
-            return _finished(draft, options)
-    raise Refusal("This is not a price file that Whenabouts can read.")
-
-
-def _finished(draft: Draft, options: ReadOptions) -> Prices:
-    intervals = intervals_of(draft.rows, PER_KWH[draft.unit or "kWh"], options)
-    return Prices(draft.currency and str(draft.currency).upper(), intervals)
-
-
-def intervals_of(rows: Sequence[Row], divisor: int, options: ReadOptions) -> list[Interval]:
-    placed = sorted((_interval(row, divisor, options), row.place) for row in rows if row.price is not None)
-    if not placed:
+    draft = draft_of(data, options, READERS)
+    label = draft.stated.or_else(draft.usual)
+    divisor = UNITS[options.unit] if options.unit else label.divisor
+    values = read_numbers(draft.rows, options.decimal or draft.decimal, could_be_thousands=divisor not in (1, 100))
+    given = [value for value in values if value is not None]
+    if not given:
         raise Refusal("The file holds no prices.")
-    for (earlier, other), (later, place) in pairwise(placed):
-        if later.start < earlier.end:
-            raise Refusal(f"overlaps {other}", place)
-    return [interval for interval, _ in placed]
+
+    is_bare = draft.stated.energy == 1 and draft.stated.minor is None and draft.usual.divisor is None
+    if options.unit and draft.stated.divisor not in (None, divisor) and not is_bare:
+        raise Ambiguous(f"The file states its own unit, and it is not {options.unit}.", "unit", [""])
+    if not divisor or (is_bare and not options.unit and median(given) > MOST_PER_KWH):
+        raise Ambiguous(
+            f"The file doesn't say whether {given[0]:g} is per kWh, per MWh or in cents.", "unit", list(UNITS)
+        )
+    for row, value in zip(draft.rows, values, strict=True):
+        if value and abs(value) > MAX_PRICE * divisor:
+            raise Refusal(f"{str(row.value)[:40]} is too large for a price", row.place)
+    per_kwh = [value and round(value / divisor, 10) + 0.0 for value in values]
+    return Prices(label.currency, intervals_of(draft, per_kwh, options), draft.format, draft.series)
 
 
-def _interval(row: Row, divisor: int, options: ReadOptions) -> Interval:
-    start, end = (_seconds(text, row.place, options) for text in (row.start, row.end))
-    if end <= start:
-        raise Refusal("should end after it starts", row.place)
-    if isinstance(row.price, bool) or not isinstance(row.price, int | float) or not abs(row.price) <= MAX_PRICE:
-        raise Refusal(f"{row.price!r} is not a price", row.place)
-    return Interval(start, end, round(row.price / divisor, 10))
+def draft_of(data: bytes, options: ReadOptions, readers: Sequence[Reader]) -> Draft:
+    """`readers` know the JSON formats. Whatever else has rows of a time and a value is read as a table."""
+    check_size(len(data))
+    if is_workbook(data):
+        return read_table(workbook_grid(data), options)
+    text = decode(data, any_code_page=True).lstrip()
+    if text.startswith("<"):
+        return entsoe.read(text, options)
+    if not text.startswith(("{", "[")):
+        return read_table(text_grid(decode(data, any_code_page=True)), options)
+    parts = list(_unwrapped(parse_json(text, key=lambda name: name.strip().lower())))
+    for reader in (*readers, records.read):
+        for part in parts:
+            if draft := reader(part, options):
+                return draft
+    raise Refusal("This JSON is in no format that Whenabouts knows, and holds no list of times and values.")
 
 
-def _seconds(text: object, place: str, options: ReadOptions) -> int:
-    try:
-        moment = datetime.fromisoformat(str(text))
-    except ValueError:
-        raise Refusal(f"{text!r} is not a date and time", place) from None
-    if not moment.tzinfo:
-        if not options.timezone:
-            raise Ambiguous("The file's times have no offset. Say which time zone they are in.", "timezone", [])
-        moment = moment.replace(tzinfo=ZoneInfo(options.timezone))
-    if not EARLIEST <= moment < LATEST:
-        raise Refusal(f"{text!r} is out of range", place)
-    return int(moment.timestamp())
+def _unwrapped(document: Any) -> Iterator[Any]:
+    yield document
+    match document:
+        case dict():
+            for key in ENVELOPES:
+                yield from _unwrapped(document[key]) if key in document else ()
+        case [only]:
+            yield from _unwrapped(only)
+        case str() if document.startswith("{"):
+            yield from _unwrapped(parse_json(document, key=lambda name: name.strip().lower()))

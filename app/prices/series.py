@@ -25,10 +25,16 @@ def iso(seconds: int) -> str:
 
 @dataclass(frozen=True)
 class Prices:
-    """The intervals are sorted, and none overlap."""
+    """The intervals are sorted, and none overlap. `series` names the one that was read, of several."""
 
     currency: str | None
     intervals: list[Interval]
+    format: str = "Whenabouts"
+    series: str | None = None
+
+    @property
+    def source(self) -> str:
+        return f"{self.format}, {self.series}" if self.series else self.format
 
     def as_json(self) -> dict[str, object]:
         intervals = [{"start": iso(start), "end": iso(end), "price": price} for start, end, price in self.intervals]

@@ -10,6 +10,7 @@ from fastapi.staticfiles import StaticFiles
 
 from app import api, web
 from app.bundle import STATIC
+from app.hubs.fetching import fetch_due
 from app.planning import plans
 from app.planning.context import Context
 from app.planning.searches import Searches
@@ -28,7 +29,7 @@ def create_app(settings: Settings, clock: Clock | None = None, *, chores: bool =
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
-        with running({partial(plans.renew_stale, ctx): 1} if chores else {}):
+        with running({partial(plans.renew_stale, ctx): 1, partial(fetch_due, ctx): 10} if chores else {}):
             yield
         searches.close()
         ctx.db.close()

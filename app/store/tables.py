@@ -148,3 +148,15 @@ class PlanRow(SQLModel, table=True):
     valid_until: datetime
     document: Document = Field(sa_type=JSON)
     prices: list[float | None] = Field(sa_type=JSON)
+
+
+class SourceRow(SQLModel, table=True):
+    """Where a home's prices are fetched from. `failures` counts those since the last success."""
+
+    __tablename__ = "source"
+    home_id: str = _of_home()
+    document: Document = Field(sa_type=JSON)
+    due: datetime
+    last_success: datetime | None = None
+    failure: str | None = None
+    failures: int = 0

@@ -2,9 +2,9 @@
 
 from fastapi import APIRouter, Depends
 
-from app.web import access, devices, history, jobs, lab, preferences, prices, settings, today, welcome
+from app.web import access, devices, history, jobs, lab, preferences, prices, settings, today, uploads, welcome
 
 router = APIRouter(dependencies=[Depends(access.refuse_cross_site)])
 router.include_router(access.router)
-for module in (welcome, today, jobs, history, devices, preferences, prices, settings, lab):
+for module in (welcome, today, jobs, history, devices, preferences, prices, uploads, settings, lab):
     router.include_router(module.router, dependencies=[Depends(access.require_login)])

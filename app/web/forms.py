@@ -10,8 +10,8 @@ from fastapi import Depends, Request
 from starlette.datastructures import UploadFile
 
 from app.errors import Refusal
+from app.files import MAX_BYTES
 
-MAX_UPLOAD = 64 * 1024 * 1024
 # Inputs whose value is a list, sent as one word for each item.
 LISTS = ("days", "presets", "profile_kw")
 
@@ -105,7 +105,7 @@ def _shown(value: object, comma: bool) -> str:
 
 
 async def _posted(request: Request) -> Form:
-    async with request.form(max_files=1, max_part_size=2 * MAX_UPLOAD) as sent:
+    async with request.form(max_files=1, max_part_size=2 * MAX_BYTES) as sent:
         files = [value for _, value in sent.multi_items() if isinstance(value, UploadFile)]
         values = {name: " ".join(v for v in sent.getlist(name) if isinstance(v, str)) for name in sent}
         return Form(values, await files[0].read(), files[0].filename or "") if files else Form(values)

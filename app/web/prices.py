@@ -1,13 +1,16 @@
-"""The price curve, uploads and the tariff."""
+"""The price curve, and what shapes it: the source, fees, the tariff and solar."""
 
-import base64
+from contextlib import suppress
 from typing import Any
 
 from fastapi import APIRouter, Response
 
-from app.errors import Ambiguous, Refusal
-from app.planning import homes, prices
+from app.errors import NotFound, Refusal
+from app.hubs.fetching import fetch
+from app.planning import homes, prices, sources
 from app.prices.draft import ReadOptions
+from app.prices.fees import Fees
+from app.prices.sources import Source
 from app.prices.tariff import Tariff
 from app.schema import validated
 from app.timing import DAY, Horizon, local_day, midnight
@@ -20,29 +23,7 @@ router = APIRouter(prefix="/homes/{home_id}")
 
 @router.get("/prices")
 def prices_page(page: InHome) -> Response:
-    return page.render("prices/page.html", form=Form(), **_overview(page))
-
-
-@router.post("/prices")
-def upload_prices(page: InHome, form: Posted) -> Response:
-    data = form.upload or form["pasted"].encode() or _carried(form)
-    try:
-        if not data:
-            raise Refusal("Choose a file, or paste your prices.", "file")
-        options = validated(ReadOptions, {name: form[name] for name in ReadOptions.model_fields})
-        summary = prices.upload(page.ctx, page.home.id, data, options)
-    except Ambiguous as doubt:
-        # The file travels with the form, so that nothing is stored before it is understood.
-        settled = {name: form[name] for name in ReadOptions.model_fields if name != doubt.field}
-        carried = base64.b64encode(data).decode()
-        return page.render("prices/settle.html", doubt=doubt, settled=settled, carried=carried)
-    except Refusal as refusal:
-        return page.refuse("prices/page.html", form, refusal, **_overview(page))
-    words = page.words
-    read = f"Read {summary.intervals} prices, from {words.price(summary.min_price)} to {words.price(summary.max_price)}"
-    if summary.end <= page.now:
-        return page.back_to("prices_page", f"{read}. They are all in the past, so they serve only for estimates.")
-    return page.back_to("today", f"{read} per kWh.")
+    return page.render("prices/page.html", form=Form(), **overview(page))
 
 
 @router.post("/prices/delete")
@@ -54,7 +35,7 @@ def remove_prices(page: InHome) -> Response:
 @router.get("/solar")
 def solar_page(page: InHome) -> Response:
     form = Form.showing({"export_price": page.home.export_price}, page.home.locale)
-    return page.render("prices/solar.html", form=form, **_overview(page))
+    return page.render("prices/solar.html", form=form, **overview(page))
 
 
 @router.post("/solar")
@@ -66,7 +47,7 @@ def save_solar(page: InHome, form: Posted) -> Response:
             prices.upload_solar(page.ctx, page.home.id, form.upload)
         homes.change(page.ctx, page.home.id, lambda home: home.changed(**export))
     except Refusal as refusal:
-        return page.refuse("prices/solar.html", form, refusal, **_overview(page))
+        return page.refuse("prices/solar.html", form, refusal, **overview(page))
     return page.back_to("prices_page", "Saved.")
 
 
@@ -84,30 +65,70 @@ def tariff_page(page: InHome) -> Response:
 
 @router.post("/tariff")
 def save_tariff(page: InHome, form: Posted) -> Response:
+    return _save_with_bands(page, form, "tariff", Tariff)
+
+
+@router.get("/fees")
+def fees_page(page: InHome) -> Response:
+    data = page.home.fees.model_dump(mode="json") if page.home.fees else {}
+    return page.render("prices/fees.html", form=Form.showing(data, page.home.locale))
+
+
+@router.post("/fees")
+def save_fees(page: InHome, form: Posted) -> Response:
+    return _save_with_bands(page, form, "fees", Fees)
+
+
+def _save_with_bands(page: HomePage, form: Form, field: str, model: type[Tariff | Fees]) -> Response:
+    """An empty form removes the thing."""
     form = form.without_blank_rows("bands", ignoring="days")
     try:
         data = form.data(locale=page.home.locale)
-        tariff = validated(Tariff, data) if data else None
-        homes.change(page.ctx, page.home.id, lambda home: home.changed(tariff=tariff))
+        changes = {field: validated(model, data) if data else None}
+        homes.change(page.ctx, page.home.id, lambda home: home.changed(**changes))
     except Refusal as refusal:
-        return page.refuse("prices/tariff.html", form, refusal)
-    return page.back_to("prices_page", "The tariff was saved." if tariff else "The tariff was removed.")
+        return page.refuse(f"prices/{field}.html", form, refusal)
+    return page.back_to("prices_page", "Saved." if data else "Removed.")
 
 
-def _carried(form: Form) -> bytes:
+@router.get("/price-source")
+def source_page(page: InHome) -> Response:
+    state = _source(page)
+    data = state.source.model_dump(mode="json") if state else {"service": "nordpool"}
+    return page.render("prices/source.html", form=Form.showing(data, page.home.locale), source=state)
+
+
+@router.post("/price-source")
+def save_source(page: InHome, form: Posted) -> Response:
+    shown = ("address", "token", *ReadOptions.model_fields) if form["service"] == "address" else ("area",)
     try:
-        return base64.b64decode(form["carried"])
-    except ValueError:
-        return b""
+        sources.choose(page.ctx, page.home.id, validated(Source, form.data("service", *shown)), keep_token=True)
+    except Refusal as refusal:
+        return page.refuse("prices/source.html", form, refusal, source=_source(page))
+    fetch(page.ctx, page.home.id)
+    return page.back_to("prices_page")
 
 
-def _overview(page: HomePage) -> dict[str, Any]:
+@router.post("/price-source/delete")
+def remove_source(page: InHome) -> Response:
+    sources.remove(page.ctx, page.home.id)
+    return page.back_to("prices_page", "Prices are no longer fetched.")
+
+
+def _source(page: HomePage) -> sources.SourceState | None:
+    with suppress(NotFound):
+        return sources.state(page.ctx, page.home.id)
+    return None
+
+
+def overview(page: HomePage) -> dict[str, Any]:
     zone = page.home.zone
     today = local_day(page.now, zone)
     horizon = Horizon.covering(midnight(today, zone), midnight(today + 2 * DAY, zone))
     chart = PriceChart(prices.supply(page.ctx, page.home.id, horizon), page.words)
     return {
         "chart": chart,
+        "source": _source(page),
         "extent": prices.extent(page.ctx, page.home.id),
         "sun": prices.extent(page.ctx, page.home.id, "solar"),
     }

@@ -119,3 +119,15 @@ def test_a_plan_costs_what_brute_force_finds(seed):
     made = plan(house, prices(quarters, minutes=15))
     best = min(map(cost, itertools.product(*(range(13 - length) for length in lengths.values()))))
     assert made.energy_cost + made.preference_cost == pytest.approx(best)
+
+
+def test_fees_by_the_hour_change_which_time_is_cheapest():
+    fees = {"grid_fee": 0.15, "bands": [{"between": ["22:00", "06:00"], "price": 0.03}]}
+    made = plan(home(cycle(window=("12:00", "00:00")), fees=fees), prices([0.5] * 18 + [0.10] + [0.5] * 4 + [0.14]))
+    assert (starts(made), made.energy_cost) == ({"washer": "23:00"}, 0.17)
+
+
+@pytest.mark.parametrize(("include_vat", "cost"), [(False, 0.25), (True, 0.225)])
+def test_vat_is_added_to_the_price_and_to_fees_that_lack_it(include_vat, cost):
+    fees = {"vat_percent": 25, "markup": 0.02, "grid_fee": 0.08, "include_vat": include_vat}
+    assert plan(home(cycle(), fees=fees), prices([0.1] * 24)).energy_cost == cost

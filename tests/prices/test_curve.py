@@ -19,7 +19,7 @@ def series(start, values, minutes=60):
 
 
 def price_at(moment, intervals=(), tariff=None, zone=UTC):
-    curve = price_curve(Horizon(at(moment), 1), zone, intervals, tariff and validated(Tariff, tariff), 0.25)
+    curve = price_curve(Horizon(at(moment), 1), zone, intervals, tariff and validated(Tariff, tariff), None, 0.25)
     return curve.prices[0], curve.estimated[0]
 
 

@@ -1,18 +1,26 @@
-"""The product's own price shape."""
+"""The product's own price shape, and evcc's, which is nearly the same."""
 
 from typing import Any
 
-from app.prices.draft import Draft, ReadOptions, Row
+from app.prices.draft import Draft, ReadOptions, rows_of
+from app.prices.units import PER_KWH, in_currency
 
 
-def read(document: Any, options: ReadOptions) -> Draft | None:
+def whenabouts(document: Any, options: ReadOptions) -> Draft | None:
     match document:
-        case {"intervals": list(entries)}:
-            rows = [
-                Row(f"intervals.{index}", entry.get("start"), entry.get("end"), entry.get("price"))
-                if isinstance(entry, dict)
-                else Row(f"intervals.{index}", None, None, entry)
-                for index, entry in enumerate(entries)
-            ]
-            return Draft(rows, options.unit or "kWh", document.get("currency"))
+        case {"intervals": entries}:
+            rows = rows_of(entries, "intervals", "start", "end", "price")
+            return Draft("Whenabouts", rows, in_currency(document.get("currency")), PER_KWH)
     return None
+
+
+def evcc(document: Any, options: ReadOptions) -> Draft | None:
+    match document:
+        case {"rates": [{"start": _, "value": _}, *_] as entries}:
+            return Draft("evcc", rows_of(entries, "rates", "start", "end", "value"), usual=PER_KWH)
+        case {"rates": [{"start": _, "price": _}, *_] as entries}:  # Its older versions.
+            return Draft("evcc", rows_of(entries, "rates", "start", "end", "price"), usual=PER_KWH)
+    return None
+
+
+READERS = (whenabouts, evcc)

@@ -84,6 +84,9 @@ class Sweep:
         later_priced = later_priced - self._prices @ batch.room
         bounds = (batch.paid + np.maximum(plain[:size] + later_plain, priced[:size] + later_priced)).ravel()
 
+        # This frame stays on the stack, so it keeps only the rows of the variable in hand.
+        plain = plain[:size].copy()
+        del priced
         (cells,) = (bounds < self._below).nonzero()
         cells = cells[bounds[cells].argsort(kind="stable")]
         for start in range(0, len(cells), width):
