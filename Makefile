@@ -21,6 +21,9 @@ lint: .venv/.dev
 pins: .venv/.dev
 	$(BIN)/uv pip compile pyproject.toml --quiet --all-extras --universal --python-version 3.11 \
 		--no-annotate --no-header --output-file constraints.txt
+	$(BIN)/uv pip compile tests/home_assistant/requirements.in --quiet --python-version 3.13 \
+		--constraint .venv-ha/lib/python3.13/site-packages/homeassistant/package_constraints.txt \
+		--no-annotate --no-header --output-file tests/home_assistant/requirements.txt
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Whenabouts needs Python 3.11 or later.")'

@@ -86,6 +86,10 @@ class GivenAnswer(Model):
     cost: Answer
 
 
+class AnswerRequest(GivenAnswer):
+    question_id: Name
+
+
 def as_number(answer: Answer) -> float:
     return math.inf if answer == "never" else answer
 
@@ -108,7 +112,12 @@ def require_distinct(keys: Iterable[Hashable], field: str, message: str) -> None
         seen.add(key)
 
 
-_PLAINER = {"missing": "is required", "extra_forbidden": "is not a known field", "model_type": "should be an object"}
+_PLAINER = {
+    "string_pattern_mismatch": "is not in the expected form",
+    "missing": "is required",
+    "extra_forbidden": "is not a known field",
+    "model_type": "should be an object",
+}
 
 
 def refusal(error: Mapping[str, Any], path: Sequence[str | int] | None = None) -> Refusal:

@@ -2,8 +2,10 @@
 
 from fastapi import APIRouter
 
-from app.api import answers, homes, jobs, plans, searches, tokens
+from app.api import answers, connections, feeds, homes, jobs, plans, searches, tokens
 
 router = APIRouter(prefix="/api/v1")
-for module in (searches, homes, plans, answers, jobs, tokens):
+# Routes are tried in order, and `status` is called most.
+for module in (plans, answers, jobs, homes, searches, connections, feeds, tokens):
     router.include_router(module.router)
+router.include_router(homes.owners_router)

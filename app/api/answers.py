@@ -1,8 +1,7 @@
 from app.api.routing import Ctx, api_router
-from app.api.searches import AnswerRequest
-from app.home.plan import Plan
+from app.home.plan import Plan, Question
 from app.planning import answers, plans
-from app.schema import GivenAnswer
+from app.schema import AnswerRequest, GivenAnswer
 
 router = api_router("questions and answers", "/homes/{home_id}")
 
@@ -29,6 +28,11 @@ def set_answer(ctx: Ctx, home_id: str, preference_id: str, answer: GivenAnswer) 
 @router.delete("/answers/{preference_id}", status_code=204)
 def forget_answer(ctx: Ctx, home_id: str, preference_id: str) -> None:
     answers.forget(ctx, home_id, preference_id)
+
+
+@router.get("/question")
+def get_open_question(ctx: Ctx, home_id: str) -> Question | None:
+    return plans.current_plan(ctx, home_id).question
 
 
 @router.get("/questions")

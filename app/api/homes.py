@@ -6,14 +6,15 @@ from app.home.supplied import all_preferences
 from app.planning import homes
 
 router = api_router("homes", "/homes")
+owners_router = api_router("homes", "/homes", owner_only=True)
 
 
-@router.get("", response_model_exclude_none=True)
+@owners_router.get("", response_model_exclude_none=True)
 def list_homes(ctx: Ctx) -> list[Home]:
     return homes.every(ctx)
 
 
-@router.post("", status_code=201, response_model_exclude_none=True)
+@owners_router.post("", status_code=201, response_model_exclude_none=True)
 def create_home(ctx: Ctx, home: Home) -> Home:
     return homes.create(ctx, home)
 
@@ -29,7 +30,7 @@ def replace_home(ctx: Ctx, home_id: str, home: Home) -> Home:
     return homes.change(ctx, home_id, lambda _: home)
 
 
-@router.delete("/{home_id}", status_code=204)
+@owners_router.delete("/{home_id}", status_code=204)
 def delete_home(ctx: Ctx, home_id: str) -> None:
     """Its prices, answers and history go with it."""
     homes.delete(ctx, home_id)

@@ -1,13 +1,12 @@
 from typing import Annotated
 
 from fastapi import Depends, Query, Request
+from fastapi.concurrency import run_in_threadpool
 
 from app.api.routing import Ctx, api_router
 from app.home.plan import Plan
-from app.hubs.fetching import fetch
-from app.planning import plans, prices, sources, status
+from app.planning import plans, prices, status
 from app.prices.draft import ReadOptions
-from app.prices.sources import Source
 
 router = api_router("prices and plans", "/homes/{home_id}")
 
@@ -32,24 +31,6 @@ def delete_prices(ctx: Ctx, home_id: str) -> None:
     prices.clear(ctx, home_id)
 
 
-@router.put("/price-source")
-def put_price_source(ctx: Ctx, home_id: str, source: Source) -> sources.SourceState:
-    """Fetches at once, and from then on whenever new prices are due."""
-    sources.choose(ctx, home_id, source)
-    fetch(ctx, home_id)
-    return sources.state(ctx, home_id)
-
-
-@router.get("/price-source")
-def get_price_source(ctx: Ctx, home_id: str) -> sources.SourceState:
-    return sources.state(ctx, home_id)
-
-
-@router.delete("/price-source", status_code=204)
-def delete_price_source(ctx: Ctx, home_id: str) -> None:
-    sources.remove(ctx, home_id)
-
-
 @router.put("/solar", openapi_extra=ANY_FILE)
 def put_solar(ctx: Ctx, home_id: str, file: File) -> prices.SolarSummary:
     """Send a forecast, such as `{"intervals": [{"start", "end", "kw"}]}`. It replaces the stored one for its times."""
@@ -72,5 +53,6 @@ def get_plan(ctx: Ctx, home_id: str) -> Plan:
 
 
 @router.get("/status")
-def get_status(ctx: Ctx, home_id: str) -> status.Status:
-    return status.status(ctx, home_id)
+async def get_status(ctx: Ctx, home_id: str) -> status.Status:
+    """Flat and precomputed, for hubs to poll."""
+    return status.ready_status(ctx, home_id) or await run_in_threadpool(status.status, ctx, home_id)

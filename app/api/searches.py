@@ -7,13 +7,9 @@ from app.planning.searches import Searches
 from app.problems.named import Search
 from app.problems.reading import Experiment
 from app.problems.spec import SearchRequest
-from app.schema import GivenAnswer, Name
+from app.schema import AnswerRequest
 
-router = api_router("searches", "/searches")
-
-
-class AnswerRequest(GivenAnswer):
-    question_id: Name
+router = api_router("searches", "/searches", owner_only=True)
 
 
 async def _searches(request: Request) -> Searches:

@@ -1,20 +1,20 @@
 from app.api.routing import Ctx, api_router
-from app.planning import access
+from app.planning import tokens
 
-router = api_router("tokens", "/tokens")
+router = api_router("tokens", "/tokens", owner_only=True)
 
 
 @router.get("")
-def list_tokens(ctx: Ctx) -> list[access.Token]:
-    return access.tokens(ctx)
+def list_tokens(ctx: Ctx) -> list[tokens.Token]:
+    return tokens.every(ctx)
 
 
 @router.post("", status_code=201)
-def create_token(ctx: Ctx, request: access.TokenRequest) -> access.NewToken:
+def create_token(ctx: Ctx, request: tokens.TokenRequest) -> tokens.NewToken:
     """The secret is shown this once."""
-    return access.create_token(ctx, request)
+    return tokens.create(ctx, request)
 
 
 @router.delete("/{token_id}", status_code=204)
 def revoke_token(ctx: Ctx, token_id: str) -> None:
-    access.revoke_token(ctx, token_id)
+    tokens.revoke(ctx, token_id)

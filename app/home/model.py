@@ -1,6 +1,6 @@
 """A home, as its owner describes it."""
 
-from datetime import date
+from datetime import date, datetime, time
 from functools import cached_property
 from typing import Annotated, Any, Self
 from zoneinfo import ZoneInfo
@@ -14,7 +14,7 @@ from app.prices.fees import Fees
 from app.prices.tariff import Price, Tariff
 from app.problems.spec import Tuning
 from app.schema import Amount, Cost, Model, Name, Whole, fault, require_distinct, validated
-from app.timing import WEEK, Days, WallTime, ZoneName
+from app.timing import DAY, WEEK, Days, WallTime, ZoneName, local_day, span
 
 MAX_DEVICES = 200
 MAX_PREFERENCES = 2_000
@@ -75,6 +75,9 @@ class Home(Tuning):
     locale: Annotated[str, StringConstraints(max_length=40), AfterValidator(locale_name)] = "en_GB"
     bother: Amount | None = Field(None, description="What one question costs the household. About €0.10 if left out.")
     questions_per_day: Whole = Field(3, ge=0, le=10_000)
+    quiet_hours: tuple[WallTime, WallTime] = Field(
+        (time(21), time(8)), description="No notification is sent then. Two equal times mean none."
+    )
     power_limit_kw: Power | None = Field(None, gt=0, description="For the devices and the base load together.")
     base_load_kw: Power = 0
     export_price: Price = Field(0, description="Per kWh of solar surplus that is not used.")
@@ -118,6 +121,18 @@ class Home(Tuning):
         if self.paused_from and self.paused_until and self.paused_until < self.paused_from:
             fault("paused_until", "should not be before the first day")
         return self
+
+    @property
+    def has_quiet_hours(self) -> bool:
+        return self.quiet_hours[0] != self.quiet_hours[1]
+
+    def after_quiet_hours(self, moment: datetime) -> datetime:
+        """`moment` itself, unless it lies in them."""
+        today = local_day(moment, self.zone)
+        spans = (
+            [span(day, *self.quiet_hours, self.zone) for day in (today - DAY, today)] if self.has_quiet_hours else []
+        )
+        return next((end for start, end in spans if start <= moment < end), moment)
 
     def is_paused(self, day: date) -> bool:
         """A pause may be open at either end."""

@@ -1,36 +1,21 @@
-"""The owner's password, browser logins and API tokens. Secrets are stored only as hashes."""
+"""The owner's password and browser logins. Secrets are stored only as hashes."""
 
 import hashlib
 import secrets
-from datetime import datetime
 from functools import cache
 
 from argon2 import PasswordHasher
 from argon2.exceptions import VerifyMismatchError
-from sqlmodel import Session, col, delete, select
+from sqlmodel import Session, col, delete
 
-from app.errors import Conflict, NotFound, Refusal
+from app.errors import Conflict, Refusal
 from app.planning.context import Context
-from app.schema import Model, Name
-from app.store.tables import LoginRow, OwnerRow, TokenRow
+from app.store.tables import LoginRow, OwnerRow
 from app.timing import DAY
 
 MIN_PASSWORD = 8
 MAX_PASSWORD = 1024
 LOGIN_LASTS = 90 * DAY
-
-
-class TokenRequest(Model):
-    name: Name
-
-
-class Token(TokenRequest):
-    id: str
-    created_at: datetime
-
-
-class NewToken(Token):
-    secret: str
 
 
 @cache
@@ -87,36 +72,6 @@ def is_logged_in(ctx: Context, secret: str) -> bool:
 def log_out(ctx: Context, secret: str) -> None:
     with ctx.db.write() as session:
         session.exec(delete(LoginRow).where(col(LoginRow.secret_hash) == digest(secret)))
-
-
-def create_token(ctx: Context, request: TokenRequest) -> NewToken:
-    secret = f"wa_{secrets.token_urlsafe(32)}"
-    with ctx.db.write() as session:
-        row = TokenRow(**request.model_dump(), secret_hash=digest(secret), created_at=ctx.clock())
-        session.add(row)
-    return NewToken(**_token(row).model_dump(), secret=secret)
-
-
-def find_token(ctx: Context, secret: str) -> Token | None:
-    with ctx.db.read() as session:
-        row = session.exec(select(TokenRow).where(TokenRow.secret_hash == digest(secret))).first()
-        return _token(row) if row else None
-
-
-def tokens(ctx: Context) -> list[Token]:
-    with ctx.db.read() as session:
-        return [_token(row) for row in session.exec(select(TokenRow).order_by(col(TokenRow.created_at)))]
-
-
-def revoke_token(ctx: Context, token_id: str) -> None:
-    with ctx.db.write() as session:
-        if not (row := session.get(TokenRow, token_id)):
-            raise NotFound("There is no such token.")
-        session.delete(row)
-
-
-def _token(row: TokenRow) -> Token:
-    return Token.model_validate(row, from_attributes=True)
 
 
 def _owner(session: Session) -> OwnerRow | None:

@@ -3,6 +3,7 @@
 import threading
 from collections import defaultdict
 from dataclasses import dataclass, field
+from datetime import datetime
 from pathlib import Path
 from typing import Self
 
@@ -17,6 +18,10 @@ class Context:
     clock: Clock
     # Only spares this process from planning one home twice at once. Revisions keep plans right.
     planning_locks: defaultdict[str, threading.Lock] = field(default_factory=lambda: defaultdict(threading.Lock))
+    # When each token was last used, until that is saved.
+    token_uses: dict[str, datetime] = field(default_factory=dict)
+    # Each home's parsed plan, for `status`, which checks it against the database.
+    snapshots: dict[str, object] = field(default_factory=dict)
 
     @classmethod
     def open(cls, folder: Path, clock: Clock) -> Self:

@@ -31,11 +31,16 @@ class Period(Model):
     questions: int
 
 
-def ended_jobs(ctx: Context, home_id: str, since: datetime = EARLIEST) -> list[Job]:
-    """In the order in which they started."""
+def jobs(ctx: Context, home_id: str, since: datetime) -> list[Job]:
+    """Those that have runs, past or planned, in the order of their starts."""
     with ctx.db.read() as session:
-        jobs, now = situation.jobs_since(session, homes.get(session, home_id).id, since), ctx.clock()
-    return sorted((job for job in jobs if job.has_ended(now)), key=lambda job: job.runs[0].start)
+        found = situation.jobs_since(session, homes.get(session, home_id).id, since)
+    return sorted((job for job in found if job.runs), key=lambda job: job.runs[0].start)
+
+
+def ended_jobs(ctx: Context, home_id: str, since: datetime = EARLIEST) -> list[Job]:
+    now = ctx.clock()
+    return [job for job in jobs(ctx, home_id, since) if job.has_ended(now)]
 
 
 def periods(ctx: Context, home_id: str, by: Grouping) -> list[Period]:
@@ -52,11 +57,11 @@ def periods(ctx: Context, home_id: str, by: Grouping) -> list[Period]:
         since = midnight(starts[0], zone)
         replies = [q.replied_at for q in questions.replied_since(session, home_id, since) if q.state != "corrected"]
     asked = [start_of(local_day(moment, zone)) for moment in replies if moment]
-    jobs: dict[date, list[Job]] = {}
+    ran: dict[date, list[Job]] = {}
     for job in ended_jobs(ctx, home_id, since):
-        jobs.setdefault(start_of(local_day(job.runs[0].start, zone)), []).append(job)
-    first = min([*jobs, *asked], default=starts[-1])
-    return [_period(start, jobs.get(start, []), asked.count(start)) for start in starts if start >= first]
+        ran.setdefault(start_of(local_day(job.runs[0].start, zone)), []).append(job)
+    first = min([*ran, *asked], default=starts[-1])
+    return [_period(start, ran.get(start, []), asked.count(start)) for start in starts if start >= first]
 
 
 def _period(start: date, jobs: list[Job], asked: int) -> Period:

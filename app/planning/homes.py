@@ -52,6 +52,7 @@ def delete(ctx: Context, home_id: str) -> None:
     with ctx.db.write() as session:
         session.delete(homes.get(session, home_id))
     ctx.planning_locks.pop(home_id, None)
+    ctx.snapshots.pop(home_id, None)
 
 
 def _document(home: Home) -> Document:

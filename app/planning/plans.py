@@ -14,7 +14,7 @@ from app.errors import NotFound
 from app.home.plan import Job, Plan, Question
 from app.home.planner import Outcome, Situation, make_plan
 from app.home.supplied import all_preferences
-from app.planning import situation
+from app.planning import events, situation
 from app.planning.context import Context
 from app.store import homes, questions
 from app.store.database import rows_written
@@ -67,14 +67,14 @@ def renew_stale(ctx: Context) -> None:
         raise ExceptionGroup("Some homes could not be planned.", failures)
 
 
-def is_fresh(stored: PlanRow, home: HomeRow, now: datetime) -> bool:
-    return stored.revision == home.revision and stored.made_at <= now < stored.valid_until
+def is_fresh(stored: PlanRow, revision: int, now: datetime) -> bool:
+    return stored.revision == revision and stored.made_at <= now < stored.valid_until
 
 
 def _fresh(ctx: Context, home_id: str) -> PlanRow | None:
     with ctx.db.read() as session:
         home, stored = homes.get(session, home_id), session.get(PlanRow, home_id)
-        return stored if stored and is_fresh(stored, home, ctx.clock()) else None
+        return stored if stored and is_fresh(stored, home.revision, ctx.clock()) else None
 
 
 def _try_to_plan(ctx: Context, home_id: str) -> PlanRow | None:
@@ -94,6 +94,8 @@ def _try_to_plan(ctx: Context, home_id: str) -> PlanRow | None:
 def _store(session: Session, row: HomeRow, before: Situation, outcome: Outcome) -> PlanRow:
     _store_jobs(session, row.id, before, outcome.jobs)
     plan = outcome.plan.model_copy(update={"question": _open(session, before, outcome.plan.question)})
+    old = session.get(PlanRow, row.id)
+    events.announce_plan(session, row.id, Plan.model_validate(old.document) if old else None, plan)
     curve = before.curve(Horizon.covering(before.now, outcome.valid_until))
     known = zip(curve.prices.tolist(), curve.estimated, strict=True)
     return session.merge(

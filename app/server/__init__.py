@@ -1,8 +1,7 @@
 """Puts the API and the pages together as one ASGI application."""
 
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
-from functools import partial
+from contextlib import asynccontextmanager, nullcontext
 from importlib.metadata import version
 
 from fastapi import FastAPI
@@ -10,11 +9,9 @@ from fastapi.staticfiles import StaticFiles
 
 from app import api, web
 from app.bundle import STATIC
-from app.hubs.fetching import fetch_due
-from app.planning import plans
 from app.planning.context import Context
 from app.planning.searches import Searches
-from app.server.background import running
+from app.server.background import doing_chores
 from app.server.errors import add_error_handlers
 from app.server.middleware import PathPrefix, SafetyHeaders
 from app.settings import Settings
@@ -29,7 +26,7 @@ def create_app(settings: Settings, clock: Clock | None = None, *, chores: bool =
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
-        with running({partial(plans.renew_stale, ctx): 1, partial(fetch_due, ctx): 10} if chores else {}):
+        with doing_chores(ctx) if chores else nullcontext():
             yield
         searches.close()
         ctx.db.close()

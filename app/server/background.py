@@ -3,13 +3,36 @@
 import logging
 import threading
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
+from functools import partial
+
+from app.hubs.courier import Courier
+from app.hubs.fetching import fetch_due
+from app.hubs.mqtt import Bridges
+from app.planning import events, plans, tokens
+from app.planning.context import Context
 
 log = logging.getLogger("whenabouts")
 
 
 @contextmanager
-def running(chores: Mapping[Callable[[], object], float]) -> Iterator[None]:
+def doing_chores(ctx: Context) -> Iterator[None]:
+    with closing(Courier(ctx)) as courier, closing(Bridges(ctx)) as bridges:
+        pauses: dict[Callable[[], object], float] = {
+            partial(plans.renew_stale, ctx): 1,
+            partial(events.announce_runs, ctx): 1,
+            courier.send_due: 0.5,
+            bridges.tend: 1,
+            partial(fetch_due, ctx): 10,
+            partial(tokens.save_uses, ctx): 300,
+        }
+        with _repeating(pauses):
+            yield
+        tokens.save_uses(ctx)
+
+
+@contextmanager
+def _repeating(chores: Mapping[Callable[[], object], float]) -> Iterator[None]:
     """Does each chore at once, and then again after its pause in seconds."""
     stop = threading.Event()
 

@@ -2,8 +2,9 @@
 
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
+from typing import Any, cast
 
 from sqlalchemy import URL, Connection, create_engine, event
 from sqlmodel import Session
@@ -37,6 +38,12 @@ class Database:
         """Holds the write lock from the start, so what is read here is still true at the commit."""
         with Session(self._writer, expire_on_commit=False) as session, session.begin():
             yield session
+
+    def fetch_one(self, query: str, *parameters: object) -> tuple[Any, ...] | None:
+        """Straight from the driver, for the look-ups behind every poll: a session would take ten times as long."""
+        with closing(self.engine.raw_connection()) as connection, closing(connection.cursor()) as cursor:
+            cursor.execute(query, parameters)
+            return cast(tuple[Any, ...] | None, cursor.fetchone())
 
     def close(self) -> None:
         self.engine.dispose()

@@ -11,7 +11,8 @@ Document = dict[str, Any]
 
 
 def new_id() -> str:
-    return secrets.token_hex(8)
+    """Begins with a letter, so that no template engine or spreadsheet takes it for a number."""
+    return secrets.choice("abcdf") + secrets.token_hex(8)[1:]
 
 
 def _of_home(*, primary_key: bool = True) -> Any:
@@ -33,11 +34,16 @@ class LoginRow(SQLModel, table=True):
 
 
 class TokenRow(SQLModel, table=True):
+    """One with no home is an owner's."""
+
     __tablename__ = "token"
     id: str = Field(default_factory=new_id, primary_key=True)
     name: str
     secret_hash: str = Field(unique=True)
     created_at: datetime
+    last_used_at: datetime | None = None
+    home_id: str | None = Field(default=None, foreign_key="home.id", ondelete="CASCADE")
+    read_only: bool = False
 
 
 class SearchRow(SQLModel, table=True):
@@ -160,3 +166,34 @@ class SourceRow(SQLModel, table=True):
     last_success: datetime | None = None
     failure: str | None = None
     failures: int = 0
+
+
+class ConnectionRow(SQLModel, table=True):
+    """`announced` is what the receiver has been told of: a webhook's running devices, or a broker's topics."""
+
+    __tablename__ = "connection"
+    id: str = Field(default_factory=new_id, primary_key=True)
+    home_id: str = _of_home(primary_key=False)
+    kind: str
+    document: Document = Field(sa_type=JSON)
+    secret: str
+    announced: list[str] = Field(default_factory=list, sa_type=JSON)
+    last_success: datetime | None = None
+    failure: str | None = None
+
+
+class EventRow(SQLModel, table=True):
+    """The outbox. `state` is waiting, sent or dropped. `due` is the next try or, once sent, when that was."""
+
+    __tablename__ = "event"
+    __table_args__ = (Index("event_by_state", "state", "connection_id"),)
+    number: int | None = Field(default=None, primary_key=True)
+    id: str = Field(default_factory=new_id)
+    connection_id: str = Field(foreign_key="connection.id", ondelete="CASCADE", index=True)
+    kind: str
+    data: Document = Field(sa_type=JSON)
+    state: str = "waiting"
+    attempts: int = 0
+    created_at: datetime
+    due: datetime
+    expires: datetime

@@ -44,6 +44,10 @@ class Page:
         self.searches: Searches = request.app.state.searches
         self.prefix: str = request.scope.get("root_path", "")
 
+    @property
+    def own_address(self) -> str:
+        return f"{self.request.url.scheme}://{self.request.url.netloc}{self.prefix}"
+
     def url(self, route: str, query: Mapping[str, str] | None = None, **params: str) -> str:
         path = self.request.app.url_path_for(route, **{name: quote(value) for name, value in params.items()})
         return f"{self.prefix}{path}?{urlencode(query)}" if query else f"{self.prefix}{path}"

@@ -1,4 +1,4 @@
-"""A home's settings, the password and API tokens."""
+"""A home's settings, and the password."""
 
 from typing import Any
 
@@ -17,7 +17,7 @@ router = APIRouter(prefix="/homes/{home_id}")
 
 SETTINGS = (
     *("name", "timezone", "currency", "locale", "power_limit_kw", "base_load_kw", "paused_from", "paused_until"),
-    *("bother", "questions_per_day", "strategy", "w", "epsilon"),
+    *("bother", "questions_per_day", "quiet_hours", "strategy", "w", "epsilon"),
 )
 
 
@@ -31,7 +31,7 @@ def settings_page(page: InHome) -> Response:
 def save_settings(page: InHome, form: Posted) -> Response:
     def edit(home: Home) -> Home:
         kept = {name: value for name, value in home if name not in SETTINGS}
-        entered = form.data(*SETTINGS, locale=home.locale)
+        entered = {"quiet_hours": ["00:00", "00:00"], **form.data(*SETTINGS, locale=home.locale)}
         return validated(Home, {**kept, **entered, "supply_questions": bool(form["supply_questions"])})
 
     try:
@@ -61,26 +61,6 @@ def change_password(page: InHome, form: Posted) -> Response:
     except Refusal as refusal:
         return page.refuse("settings/password.html", form, refusal)
     return signed_in(page, page.back_to("settings_page", "The password was changed. Other browsers are signed out."))
-
-
-@router.get("/tokens")
-def tokens_page(page: InHome) -> Response:
-    return page.render("settings/tokens.html", form=Form(), tokens=access.tokens(page.ctx), new=None)
-
-
-@router.post("/tokens")
-def add_token(page: InHome, form: Posted) -> Response:
-    try:
-        new = access.create_token(page.ctx, validated(access.TokenRequest, form.data("name")))
-    except Refusal as refusal:
-        return page.refuse("settings/tokens.html", form, refusal, tokens=access.tokens(page.ctx), new=None)
-    return page.render("settings/tokens.html", form=Form(), tokens=access.tokens(page.ctx), new=new)
-
-
-@router.post("/tokens/{token_id}/delete")
-def remove_token(page: InHome, token_id: str) -> Response:
-    access.revoke_token(page.ctx, token_id)
-    return page.back_to("tokens_page", "The token no longer works.")
 
 
 def _choices(page: HomePage) -> dict[str, Any]:

@@ -12,6 +12,10 @@ def unavailable(reason):
     (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
 
 
+def program(name):
+    return shutil.which(name, path=f"{os.environ['PATH']}:/usr/sbin") or unavailable(f"{name} is not installed")
+
+
 @pytest.fixture
 def serve(tmp_path):
     """Starts a real server process on this test's database."""
