@@ -41,6 +41,25 @@ class TooLarge(Refusal):
     code, status = "too_large", 413
 
 
+class Misdirected(Refusal):
+    code, status = "unknown_host", 400
+
+
+class TooMany(Refusal):
+    code, status = "too_many", 429
+
+
+class Busy(Refusal):
+    code, status = "busy", 503
+
+
+class CannotStore(Refusal):
+    code, status = "cannot_store", 507
+
+    def __init__(self, cause: str) -> None:
+        super().__init__(f"{cause}, so this could not be finished. Nothing stored is lost. Make room, and try again.")
+
+
 class Ambiguous(Refusal):
     """Input that can be read in several ways. Setting the option `field` to one of `choices` settles it."""
 

@@ -3,8 +3,16 @@
 from pathlib import Path
 from typing import Annotated
 
-from pydantic import AfterValidator, Field, SecretStr, StringConstraints, ValidationError
-from pydantic_settings import BaseSettings, SettingsConfigDict
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    IPvAnyNetwork,
+    SecretStr,
+    StringConstraints,
+    ValidationError,
+)
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from app.errors import Refusal
 from app.schema import refusal
@@ -14,6 +22,10 @@ PREFIX_PATTERN = r"^(/[\w~-][\w.~-]*)*/?$"
 PathPrefix = Annotated[str, StringConstraints(pattern=PREFIX_PATTERN), AfterValidator(lambda path: path.rstrip("/"))]
 
 
+def _words(value: object) -> object:
+    return value.lower().replace(",", " ").split() if isinstance(value, str) else value
+
+
 class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="WHENABOUTS_", env_ignore_empty=True)
 
@@ -21,6 +33,8 @@ class Settings(BaseSettings):
     port: int = Field(8000, ge=0, le=65535)
     data: Path = Path("data")
     root_path: PathPrefix = ""
+    allowed_hosts: Annotated[list[str], NoDecode, BeforeValidator(_words)] = []
+    trusted_proxies: Annotated[list[IPvAnyNetwork], NoDecode, BeforeValidator(_words)] = []
     api_token: SecretStr | None = None
     now: Instant | None = None
 

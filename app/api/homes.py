@@ -3,7 +3,7 @@ from app.home import editing
 from app.home.device import Device
 from app.home.model import Home, Preference
 from app.home.supplied import all_preferences
-from app.planning import homes
+from app.planning import homes, moving
 
 router = api_router("homes", "/homes")
 owners_router = api_router("homes", "/homes", owner_only=True)
@@ -17,6 +17,18 @@ def list_homes(ctx: Ctx) -> list[Home]:
 @owners_router.post("", status_code=201, response_model_exclude_none=True)
 def create_home(ctx: Ctx, home: Home) -> Home:
     return homes.create(ctx, home)
+
+
+@owners_router.post("/import", status_code=201, response_model_exclude_none=True)
+def import_home(ctx: Ctx, export: moving.Export) -> Home:
+    """Creates a new home from an export."""
+    return moving.import_home(ctx, export)
+
+
+@owners_router.get("/{home_id}/export", response_model_exclude_none=True)
+def export_home(ctx: Ctx, home_id: str) -> moving.Export:
+    """The home and its answers, without prices, history, tokens or connections."""
+    return moving.export_home(ctx, home_id)
 
 
 @router.get("/{home_id}", response_model_exclude_none=True)

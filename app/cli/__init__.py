@@ -10,11 +10,13 @@ from app.cli.prices import prices
 from app.cli.serve import serve
 from app.cli.simulate import simulate
 from app.cli.solve import solve
+from app.cli.upkeep import backup, reset_password, restore
 from app.errors import Refusal
 
 
 @click.group(
-    commands=[serve, solve, prices, plan, simulate, bench], context_settings={"help_option_names": ["-h", "--help"]}
+    commands=[serve, solve, prices, plan, simulate, bench, backup, restore, reset_password],
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="whenabouts")
 def whenabouts() -> None:

@@ -176,6 +176,17 @@ def imports(runner: Runner, years: tuple[int, ...]) -> list[Row]:
 
 
 @benchmark(instances=1)
+@click.option("--homes", "count", type=click.IntRange(1), default=200)
+@click.option("--clients", type=click.IntRange(1, 500), default=50)
+@click.option("--seconds", type=click.FloatRange(0.1), default=20.0)
+def server(_: Runner, count: int, clients: int, seconds: float) -> list[Row]:
+    """A server's start, memory and `status` calls, while it searches a large plan."""
+    from app.bench.server import under_load
+
+    return under_load(count, clients, seconds)
+
+
+@benchmark(instances=1)
 @click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
 def wcsp(runner: Runner, folder: Path) -> list[Row]:
     """Every .wcsp file in a folder."""

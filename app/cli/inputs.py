@@ -20,6 +20,9 @@ from app.schema import M, validated
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+data_flag = click.option(
+    "--data", type=click.Path(file_okay=False, path_type=Path), help="The database's folder.  [default: data]"
+)
 json_flag = click.option("--json", "as_json", is_flag=True, help="Print only JSON.")
 
 

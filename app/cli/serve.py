@@ -1,17 +1,15 @@
 import socket
-from pathlib import Path
 
 import click
 
+from app.cli.inputs import data_flag
 from app.errors import Refusal
 
 
 @click.command()
 @click.option("--host", help="The address to listen on.  [default: 127.0.0.1]")
 @click.option("--port", type=int, help="[default: 8000]")
-@click.option(
-    "--data", type=click.Path(file_okay=False, path_type=Path), help="The database's folder.  [default: data]"
-)
+@data_flag
 @click.option("--root-path", metavar="PREFIX", help="The path under which a proxy serves the app.")
 @click.option("--now", metavar="INSTANT", help="Start the clock at this time, to try old prices.")
 def serve(**flags: object) -> None:
@@ -37,4 +35,6 @@ def serve(**flags: object) -> None:
     click.echo(f"Whenabouts is at http://{host}:{port}{settings.root_path}/")
     if not access.has_owner(app.state.ctx):
         click.echo(f"No password is set yet. From another machine, use the setup code {app.state.setup_code}")
-    uvicorn.Server(uvicorn.Config(app, access_log=False, log_level="warning", server_header=False)).run([listener])
+    # No access log: a calendar's token is in its address. The app itself decides which proxies to believe.
+    config = uvicorn.Config(app, access_log=False, log_level="warning", server_header=False, proxy_headers=False)
+    uvicorn.Server(config).run([listener])

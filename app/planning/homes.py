@@ -15,9 +15,12 @@ from app.store.tables import Document, HomeRow
 def create(ctx: Context, home: Home) -> Home:
     """Plans nothing yet: prices usually come next."""
     with ctx.db.write() as session:
-        row = HomeRow(document=_document(home), created_at=ctx.clock())
-        session.add(row)
+        session.add(row := new_row(ctx, home))
     return home_of(row)
+
+
+def new_row(ctx: Context, home: Home) -> HomeRow:
+    return HomeRow(document=_document(home), created_at=ctx.clock())
 
 
 def get(ctx: Context, home_id: str) -> Home:

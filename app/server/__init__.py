@@ -6,6 +6,7 @@ from importlib.metadata import version
 
 from fastapi import FastAPI
 from fastapi.staticfiles import StaticFiles
+from uvicorn.middleware.proxy_headers import ProxyHeadersMiddleware
 
 from app import api, web
 from app.bundle import STATIC
@@ -13,10 +14,11 @@ from app.planning.context import Context
 from app.planning.searches import Searches
 from app.server.background import doing_chores
 from app.server.errors import add_error_handlers
-from app.server.middleware import PathPrefix, SafetyHeaders
+from app.server.middleware import BodyLimit, KnownHosts, PathPrefix, SafetyHeaders
 from app.settings import Settings
 from app.timing import Clock
 from app.web.access import new_setup_code
+from app.web.attempts import Attempts
 
 
 def create_app(settings: Settings, clock: Clock | None = None, *, chores: bool = True) -> FastAPI:
@@ -42,7 +44,7 @@ def create_app(settings: Settings, clock: Clock | None = None, *, chores: bool =
         telemetry={"tracing": False, "metrics": False, "logs": False, "auto_configure": False},
     )
     app.state.ctx, app.state.searches, app.state.settings = ctx, searches, settings
-    app.state.setup_code = new_setup_code()
+    app.state.setup_code, app.state.attempts = new_setup_code(), Attempts(ctx.clock)
 
     @app.get("/healthz", tags=["health"])
     async def health() -> dict[str, str]:
@@ -52,6 +54,10 @@ def create_app(settings: Settings, clock: Clock | None = None, *, chores: bool =
     app.include_router(web.router, include_in_schema=False)
     app.mount("/static", StaticFiles(directory=STATIC, packages=[("fastapi_swagger", "resources")]), name="static")
     add_error_handlers(app)
+    # From the inside out.
+    app.add_middleware(BodyLimit)
+    app.add_middleware(KnownHosts, allowed=settings.allowed_hosts)
     app.add_middleware(SafetyHeaders)
-    app.add_middleware(PathPrefix, prefix=settings.root_path)
+    app.add_middleware(ProxyHeadersMiddleware, ["127.0.0.1", "::1", *map(str, settings.trusted_proxies)])
+    app.add_middleware(PathPrefix, settings=settings)
     return app

@@ -9,7 +9,7 @@ from functools import partial
 from app.hubs.courier import Courier
 from app.hubs.fetching import fetch_due
 from app.hubs.mqtt import Bridges
-from app.planning import events, plans, tokens
+from app.planning import events, plans, pruning, tokens
 from app.planning.context import Context
 
 log = logging.getLogger("whenabouts")
@@ -25,6 +25,7 @@ def doing_chores(ctx: Context) -> Iterator[None]:
             bridges.tend: 1,
             partial(fetch_due, ctx): 10,
             partial(tokens.save_uses, ctx): 300,
+            partial(pruning.prune, ctx): 3600,
         }
         with _repeating(pauses):
             yield

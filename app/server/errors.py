@@ -1,5 +1,6 @@
 """Every failure leaves as the contract's JSON error under `/api`, and as a page elsewhere."""
 
+import errno
 from collections.abc import Mapping
 from http import HTTPStatus
 
@@ -7,8 +8,9 @@ from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from starlette.exceptions import HTTPException
+from starlette.types import Scope
 
-from app.errors import Refusal, Unauthorized
+from app.errors import CannotStore, Refusal, Unauthorized
 from app.schema import refusal
 from app.web.access import ask_to_sign_in
 from app.web.page import Page
@@ -17,11 +19,7 @@ from app.web.page import Page
 def add_error_handlers(app: FastAPI) -> None:
     @app.exception_handler(Refusal)
     def refused(request: Request, error: Refusal) -> Response:
-        if not isinstance(error, Unauthorized):
-            return _reply(request, error.status, error.code, str(error), error.field)
-        if _is_api(request):
-            return _reply(request, error.status, error.code, str(error), headers={"WWW-Authenticate": "Bearer"})
-        return ask_to_sign_in(Page(request))
+        return reply_to(request, error)
 
     @app.exception_handler(RequestValidationError)
     def invalid(request: Request, error: RequestValidationError) -> Response:
@@ -41,12 +39,28 @@ def add_error_handlers(app: FastAPI) -> None:
         return _reply(request, error.status_code, code, message, headers=error.headers)
 
     @app.exception_handler(Exception)
-    def crashed(request: Request, _: Exception) -> Response:
+    def crashed(request: Request, error: Exception) -> Response:
+        # A large upload is kept in a temporary file.
+        if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+            return reply_to(request, CannotStore("The server's disk is full"))
         return _reply(request, 500, "internal", "Something went wrong in the server. Its log has the details.")
 
 
+def reply_to(request: Request, error: Refusal) -> Response:
+    if not isinstance(error, Unauthorized):
+        return _reply(request, error.status, error.code, str(error), error.field)
+    if _is_api(request):
+        return _reply(request, error.status, error.code, str(error), headers={"WWW-Authenticate": "Bearer"})
+    return ask_to_sign_in(Page(request))
+
+
+def own_path(scope: Scope) -> str:
+    """Without the prefix."""
+    return str(scope["path"].removeprefix(scope.get("root_path", "")))
+
+
 def _is_api(request: Request) -> bool:
-    return bool(request.scope["path"].removeprefix(request.scope.get("root_path", "")).startswith("/api/"))
+    return own_path(request.scope).startswith("/api/")
 
 
 def _reply(

@@ -7,7 +7,10 @@ from pathlib import Path
 from typing import Any, cast
 
 from sqlalchemy import URL, Connection, create_engine, event
+from sqlalchemy.exc import DBAPIError
 from sqlmodel import Session
+
+from app.errors import Busy, CannotStore
 
 FILE_NAME = "whenabouts.db"
 BUSY_SECONDS = 30
@@ -30,13 +33,13 @@ class Database:
     @contextmanager
     def read(self) -> Iterator[Session]:
         """One consistent snapshot."""
-        with Session(self.engine) as session:
+        with explaining_failures(), Session(self.engine) as session:
             yield session
 
     @contextmanager
     def write(self) -> Iterator[Session]:
         """Holds the write lock from the start, so what is read here is still true at the commit."""
-        with Session(self._writer, expire_on_commit=False) as session, session.begin():
+        with explaining_failures(), Session(self._writer, expire_on_commit=False) as session, session.begin():
             yield session
 
     def fetch_one(self, query: str, *parameters: object) -> tuple[Any, ...] | None:
@@ -47,6 +50,24 @@ class Database:
 
     def close(self) -> None:
         self.engine.dispose()
+
+
+@contextmanager
+def explaining_failures() -> Iterator[None]:
+    """Turns the failures that an operator can mend into refusals."""
+    try:
+        yield
+    except (DBAPIError, sqlite3.Error) as error:
+        cause = error.orig if isinstance(error, DBAPIError) else error
+        # The low byte of an extended code is its family.
+        match getattr(cause, "sqlite_errorcode", 0) & 0xFF:
+            case sqlite3.SQLITE_FULL:
+                raise CannotStore("The server's disk is full") from error
+            case sqlite3.SQLITE_IOERR | sqlite3.SQLITE_CANTOPEN | sqlite3.SQLITE_READONLY:
+                raise CannotStore("The server's disk is full or can't be written to") from error
+            case sqlite3.SQLITE_BUSY:
+                raise Busy(f"Another program has kept the database locked for {BUSY_SECONDS} s. Try again.") from error
+        raise
 
 
 def rows_written(session: Session) -> int:

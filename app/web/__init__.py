@@ -2,9 +2,24 @@
 
 from fastapi import APIRouter, Depends
 
-from app.web import access, connect, devices, history, jobs, lab, preferences, prices, settings, today, uploads, welcome
+from app.web import (
+    access,
+    connect,
+    devices,
+    history,
+    installing,
+    jobs,
+    lab,
+    preferences,
+    prices,
+    settings,
+    today,
+    uploads,
+    welcome,
+)
 
 router = APIRouter(dependencies=[Depends(access.refuse_cross_site)])
 router.include_router(access.router)
+router.include_router(installing.router)
 for module in (welcome, today, jobs, history, devices, preferences, prices, uploads, settings, connect, lab):
     router.include_router(module.router, dependencies=[Depends(access.require_login)])

@@ -1,13 +1,15 @@
 """Who may see the pages: the first password, signing in and out, and the cross-site check."""
 
 import secrets
+from contextlib import AbstractContextManager
 from ipaddress import ip_address
 from urllib.parse import urlsplit
 
 from fastapi import APIRouter, Request, Response
 
-from app.errors import Forbidden, Refusal, Unauthorized
+from app.errors import Conflict, Forbidden, Refusal, Unauthorized
 from app.planning import access
+from app.web.attempts import Attempts
 from app.web.forms import Form, Posted
 from app.web.page import AnyPage, Page
 
@@ -52,6 +54,17 @@ def signed_in(page: Page, response: Response) -> Response:
     return response
 
 
+def require_password(page: Page, form: Form, field: str) -> None:
+    with _attempt(page):
+        if not access.is_password(page.ctx, form[field]):
+            raise Forbidden("That is not the password.", field)
+
+
+def _attempt(page: Page) -> AbstractContextManager[None]:
+    attempts: Attempts = page.request.app.state.attempts
+    return attempts.one_from(page.request.client.host if page.request.client else "")
+
+
 def _is_on_this_machine(page: Page) -> bool:
     """A proxy on this machine, or a stranger's domain pointed at it, must not pass for the owner."""
 
@@ -78,8 +91,12 @@ def set_first_password(page: AnyPage, form: Posted) -> Response:
     needs_code = not _is_on_this_machine(page)
     code = access.digest(form["code"].strip().upper())
     try:
-        if needs_code and not secrets.compare_digest(code, access.digest(page.request.app.state.setup_code)):
-            raise Forbidden("That is not the code that the server printed when it started.", "code")
+        # Before the attempt is counted: once there is a password, ending well here must not wipe the count.
+        if access.has_owner(page.ctx):
+            raise Conflict("A password has already been set.")
+        with _attempt(page):
+            if needs_code and not secrets.compare_digest(code, access.digest(page.request.app.state.setup_code)):
+                raise Forbidden("That is not the code that the server printed when it started.", "code")
         access.set_password(page.ctx, form["password"], first=True)
     except Refusal as refusal:
         return page.refuse("access/setup.html", form, refusal, needs_code=needs_code)
@@ -95,8 +112,10 @@ def login_page(page: AnyPage) -> Response:
 
 @router.post("/login")
 def log_in(page: AnyPage, form: Posted) -> Response:
-    if not access.is_password(page.ctx, form["password"]):
-        return page.refuse("access/login.html", form, Forbidden("That is not the password.", "password"))
+    try:
+        require_password(page, form, "password")
+    except Refusal as refusal:
+        return page.refuse("access/login.html", form, refusal)
     return signed_in(page, page.redirect(page.url("start")))
 
 

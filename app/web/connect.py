@@ -46,8 +46,7 @@ def make_package(page: InHome, form: Posted) -> Response:
         return page.refuse("connect/home_assistant.html", form, refusal, package=None, **_context(page))
     package = new_package(page.ctx, page.home.id, setup)
     if form["download"]:
-        headers = {"Content-Disposition": 'attachment; filename="whenabouts.yaml"'}
-        return Response(package, media_type="application/yaml", headers=headers)
+        return page.download(package, "application/yaml", "whenabouts.yaml")
     return page.render("connect/home_assistant.html", form=form, package=package, **_context(page))
 
 

@@ -23,8 +23,7 @@ def history_page(page: InHome, by: history.Grouping = "week") -> Response:
 
 @router.get("/history.csv")
 def history_csv(page: InHome) -> Response:
-    headers = {"Content-Disposition": 'attachment; filename="whenabouts-history.csv"'}
-    return Response(history.as_csv(page.ctx, page.home.id), media_type="text/csv", headers=headers)
+    return page.download(history.as_csv(page.ctx, page.home.id), "text/csv", "whenabouts-history.csv")
 
 
 @router.post("/history")

@@ -70,6 +70,10 @@ class Page:
             self.set_cookie(response, NOTICE_COOKIE, quote(notice), 60)
         return response
 
+    @staticmethod
+    def download(text: str, media_type: str, name: str) -> Response:
+        return Response(text, media_type=media_type, headers={"Content-Disposition": f'attachment; filename="{name}"'})
+
     def set_cookie(self, response: Response, name: str, value: str, seconds: int) -> None:
         secure = self.request.url.scheme == "https"
         response.set_cookie(name, value, seconds, path=self.prefix or "/", secure=secure, httponly=True, samesite="lax")

@@ -4,12 +4,12 @@ from typing import Any
 
 from fastapi import APIRouter, Response
 
-from app.errors import Forbidden, Refusal
+from app.errors import Refusal
 from app.home.model import Home
-from app.planning import access, homes
+from app.planning import access, homes, moving
 from app.schema import validated
 from app.timing import zone_names
-from app.web.access import signed_in
+from app.web.access import require_password, signed_in
 from app.web.forms import Form, Posted
 from app.web.page import HomePage, InHome
 
@@ -41,6 +41,12 @@ def save_settings(page: InHome, form: Posted) -> Response:
     return page.back_to("settings_page", "Saved.")
 
 
+@router.get("/export")
+def download_home(page: InHome) -> Response:
+    export = moving.export_home(page.ctx, page.home.id).model_dump_json(indent=2, exclude_none=True)
+    return page.download(export, "application/json", "whenabouts-home.json")
+
+
 @router.post("/delete")
 def remove_home(page: InHome) -> Response:
     homes.delete(page.ctx, page.home.id)
@@ -55,8 +61,7 @@ def password_page(page: InHome) -> Response:
 @router.post("/password")
 def change_password(page: InHome, form: Posted) -> Response:
     try:
-        if not access.is_password(page.ctx, form["current"]):
-            raise Forbidden("That is not the password.", "current")
+        require_password(page, form, "current")
         access.set_password(page.ctx, form["password"])
     except Refusal as refusal:
         return page.refuse("settings/password.html", form, refusal)

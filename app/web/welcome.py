@@ -5,11 +5,12 @@ from typing import Any
 from fastapi import APIRouter, Response
 
 from app.errors import Refusal
+from app.files import decode, parse_json
 from app.home.model import Home
 from app.home.presets import PRESETS, chosen_presets, demo_home
 from app.home.words import Words
 from app.money import scale_of
-from app.planning import homes
+from app.planning import homes, moving
 from app.schema import validated
 from app.timing import zone_names
 from app.web.forms import Form, Posted
@@ -28,7 +29,7 @@ def start(page: AnyPage) -> Response:
 
 @router.get("/welcome")
 def welcome(page: AnyPage) -> Response:
-    return page.render("welcome.html")
+    return page.render("welcome.html", form=Form())
 
 
 @router.post("/demo")
@@ -36,6 +37,15 @@ def create_demo(page: AnyPage) -> Response:
     place = suggested_place(page.request)
     home = homes.create(page.ctx, demo_home(place.timezone, place.locale))
     return page.redirect(page.url("today", home_id=home.id), "This is a demo: its appliances and prices are made up.")
+
+
+@router.post("/import")
+def import_home_from_file(page: AnyPage, form: Posted) -> Response:
+    try:
+        home = moving.import_home(page.ctx, validated(moving.Export, parse_json(decode(form.upload))))
+    except Refusal as refusal:
+        return page.refuse("welcome.html", form, Refusal(f"That is not an exported home. {refusal}", "file"))
+    return page.redirect(page.url("today", home_id=home.id), "The home was imported, with its answers.")
 
 
 @router.get("/new-home")
