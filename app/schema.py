@@ -82,6 +82,15 @@ Answer = Annotated[float | Literal["never"], *_cost_or("never")]
 Cost = Annotated[float | Literal["never", "?"], *_cost_or("never", "?")]
 
 
+def _of_one_type(schema: dict[str, Any]) -> None:
+    """Many OpenAPI tools don't know `prefixItems`."""
+    schema["items"] = schema.pop("prefixItems")[0]
+
+
+T = TypeVar("T")
+Pair = Annotated[tuple[T, T], Field(json_schema_extra=_of_one_type)]
+
+
 class GivenAnswer(Model):
     cost: Answer
 

@@ -18,7 +18,7 @@ showWhatApplies();
 // Today keeps itself fresh while it is looked at. It is morphed, so focus and open forms stay as they are.
 function refresh() {
   if (!document.hidden && !document.querySelector(".htmx-request")) {
-    document.getElementById("today")?.dispatchEvent(new Event("refresh"));
+    document.getElementById("refresher")?.dispatchEvent(new Event("refresh"));
   }
 }
 setInterval(refresh, 20_000);

@@ -7,6 +7,8 @@ from app.server import create_app
 from app.settings import Settings
 from tests.samples import PASSWORD, TOKEN, at
 
+pytest_plugins = ["tests.remote"]
+
 
 class Clock:
     def __init__(self):

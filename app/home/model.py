@@ -13,7 +13,7 @@ from app.money import Currency, scale_of
 from app.prices.fees import Fees
 from app.prices.tariff import Price, Tariff
 from app.problems.spec import Tuning
-from app.schema import Amount, Cost, Model, Name, Whole, fault, require_distinct, validated
+from app.schema import Amount, Cost, Model, Name, Pair, Whole, fault, require_distinct, validated
 from app.timing import DAY, WEEK, Days, WallTime, ZoneName, local_day, span
 
 MAX_DEVICES = 200
@@ -32,9 +32,9 @@ class Preference(Model):
 
     id: Id
     device: Id | None = None
-    between: tuple[WallTime, WallTime] | None = None
+    between: Pair[WallTime] | None = None
     days: Days | None = Field(None, description="The days on which the hours begin. Every day, if left out.")
-    devices: tuple[Id, Id] | None = None
+    devices: Pair[Id] | None = None
     cost: Cost = "?"
     bother: Amount | None = Field(None, description="Defaults to the home's.")
 
@@ -75,7 +75,7 @@ class Home(Tuning):
     locale: Annotated[str, StringConstraints(max_length=40), AfterValidator(locale_name)] = "en_GB"
     bother: Amount | None = Field(None, description="What one question costs the household. About €0.10 if left out.")
     questions_per_day: Whole = Field(3, ge=0, le=10_000)
-    quiet_hours: tuple[WallTime, WallTime] = Field(
+    quiet_hours: Pair[WallTime] = Field(
         (time(21), time(8)), description="No notification is sent then. Two equal times mean none."
     )
     power_limit_kw: Power | None = Field(None, gt=0, description="For the devices and the base load together.")

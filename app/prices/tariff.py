@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
 from app.prices.series import MAX_PRICE
-from app.schema import Model, Number, fault
+from app.schema import Model, Number, Pair, fault
 from app.timing import MINUTES_PER_DAY, WEEK, Days, Horizon, WallTime, minute_of_day, minutes_between
 
 MINUTES_PER_WEEK = 7 * MINUTES_PER_DAY
@@ -16,7 +16,7 @@ Price = Annotated[Number, Field(ge=-MAX_PRICE, le=MAX_PRICE)]
 
 
 class Band(Model):
-    between: tuple[WallTime, WallTime]
+    between: Pair[WallTime]
     price: Price
     days: Days = Field(WEEK, description="The days on which the band begins.")
 

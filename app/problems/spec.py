@@ -9,7 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints, 
 
 import solver
 from app.problems.named import NamedProblem, Value, unknown_id
-from app.schema import Amount, Cost, Model, Number, Whole, as_number, fault, lower_case, require_distinct
+from app.schema import Amount, Cost, Model, Number, Pair, Whole, as_number, fault, lower_case, require_distinct
 
 MAX_VARIABLES = 1_000
 MAX_VALUES = 1_000
@@ -66,7 +66,7 @@ class ProblemSpec(Model):
     variables: dict[Label, Annotated[list[Value], Field(min_length=1, max_length=MAX_VALUES)]] = Field(
         min_length=1, max_length=MAX_VARIABLES
     )
-    unknown_range: tuple[Amount, Amount] = (0, 100)
+    unknown_range: Pair[Amount] = (0, 100)
     tables: list[TableSpec] = Field(max_length=MAX_TABLES)
 
     @model_validator(mode="after")

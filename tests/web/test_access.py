@@ -77,7 +77,7 @@ def test_a_token_is_shown_once_stored_hashed_and_revocable(app, web, api, create
     secret = re.search(r"wa_[\w-]+", web.post(f"{path}/tokens", data={"name": "Hub"}).text)[0]
     assert api_of(app, secret).get(path).status_code == 200
     assert secret not in web.get(f"{path}/tokens").text
-    stored = b"".join(file.read_bytes() for file in app.state.settings.data.iterdir())
+    stored = b"".join(file.read_bytes() for file in app.state.settings.data.glob("*.db*"))
     assert b"Hub" in stored
     assert secret.encode() not in stored
     assert PASSWORD.encode() not in stored
