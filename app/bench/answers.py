@@ -47,5 +47,5 @@ def _answer_all(charges: int, task: tuple[int, int]) -> Row:
             answers.answer(ctx, home_id, question.id, rng.choice(ANSWERS))
             question = plans.current_plan(ctx, home_id).question
             waits.append(1000 * (time.perf_counter() - began))
-        ctx.db.close()
+        ctx.close()
     return {"devices": size, "waits": waits}

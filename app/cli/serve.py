@@ -1,3 +1,4 @@
+import gc
 import socket
 
 import click
@@ -30,6 +31,11 @@ def serve(**flags: object) -> None:
         )
     except OSError as error:
         raise Refusal(f"The server can't start: {error}") from None
+
+    # Connections inherit this. Without it, each reply on a kept connection waits 40 ms for an acknowledgement.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    # What is loaded by now stays for good, and would make every full collection a pause of 50 ms.
+    gc.freeze()
 
     host, port = f"[{settings.host}]" if ipv6 else settings.host, listener.getsockname()[1]
     click.echo(f"Whenabouts is at http://{host}:{port}{settings.root_path}/")

@@ -65,7 +65,6 @@ def reset_password(data: Path | None) -> None:
 
     with _database_in(data) as database:
         password = click.prompt("New password", hide_input=True, confirmation_prompt=True)
-        ctx = Context.open(database.parent, system_clock)
-        with closing(ctx.db):
+        with closing(Context.open(database.parent, system_clock)) as ctx:
             access.set_password(ctx, password)
     click.echo("The password was changed.")

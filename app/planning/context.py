@@ -7,6 +7,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Self
 
+from app.planning.workers import Workers
 from app.store.database import Database
 from app.store.migrate import migrate
 from app.timing import Clock
@@ -16,6 +17,7 @@ from app.timing import Clock
 class Context:
     db: Database
     clock: Clock
+    workers: Workers = field(default_factory=Workers)
     # Only spares this process from planning one home twice at once. Revisions keep plans right.
     planning_locks: defaultdict[str, threading.Lock] = field(default_factory=lambda: defaultdict(threading.Lock))
     # When each token was last used, until that is saved.
@@ -28,3 +30,7 @@ class Context:
         database = Database(folder)
         migrate(database)
         return cls(database, clock)
+
+    def close(self) -> None:
+        self.workers.close()
+        self.db.close()

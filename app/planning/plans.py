@@ -14,7 +14,7 @@ from app.errors import NotFound
 from app.home.plan import Job, Plan, Question
 from app.home.planner import Outcome, Situation
 from app.home.supplied import all_preferences
-from app.planning import events, situation, workers
+from app.planning import events, situation
 from app.planning.context import Context
 from app.store import homes, questions
 from app.store.database import rows_written
@@ -81,7 +81,7 @@ def _try_to_plan(ctx: Context, home_id: str) -> PlanRow | None:
     with ctx.db.read() as session:
         row = homes.get(session, home_id)
         revision, before = row.revision, situation.load(session, row, ctx.clock())
-    outcome = workers.plan(before)
+    outcome = ctx.workers.plan(before)
     with ctx.db.write() as session:
         row = homes.get(session, home_id)
         # If a quarter hour began meanwhile, a hub may have started a run that this plan would move.

@@ -31,7 +31,7 @@ def create_app(settings: Settings, clock: Clock | None = None, *, chores: bool =
         with doing_chores(ctx) if chores else nullcontext():
             yield
         searches.close()
-        ctx.db.close()
+        ctx.close()
 
     app = FastAPI(
         title="Whenabouts",

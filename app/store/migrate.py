@@ -1,10 +1,12 @@
-"""Brings a database up to this version's schema, in one transaction, after taking a backup."""
+"""Brings a database up to this version's schema, in one transaction, after taking a backup.
 
+Alembic is imported only when there is something to migrate: it would hold on to 10 MB for good.
+"""
+
+from contextlib import closing
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from alembic import command
-from alembic.config import Config
-from alembic.script import ScriptDirectory
 from filelock import FileLock
 
 from app.bundle import MIGRATIONS
@@ -12,16 +14,21 @@ from app.errors import Conflict
 from app.store import files
 from app.store.database import Database, explaining_failures
 
+if TYPE_CHECKING:
+    from alembic.config import Config
 
-def alembic_config() -> Config:
+
+def alembic_config() -> "Config":
+    from alembic.config import Config
+
     config = Config()
     config.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
     return config
 
 
 def known_revisions() -> list[str]:
-    """The newest comes first."""
-    return [script.revision for script in ScriptDirectory.from_config(alembic_config()).walk_revisions()]
+    """The newest comes first. A migration's file begins with its revision."""
+    return sorted((script.name.partition("_")[0] for script in MIGRATIONS.glob("versions/[0-9]*.py")), reverse=True)
 
 
 def readable_revision(path: Path) -> str | None:
@@ -34,20 +41,22 @@ def readable_revision(path: Path) -> str | None:
 def migrate(database: Database, revision: str | None = None) -> None:
     target = revision or known_revisions()[0]
     # Two servers may start at once.
-    with FileLock(database.path.with_name("migration.lock")), explaining_failures():
+    with FileLock(database.path.with_name("migration.lock")), explaining_failures(), closing(database):
         current = readable_revision(database.path) if database.path.exists() else None
         if current and current != target:
             files.copy(database.path, files.backup_path(database.path, f"before-migration-from-{current}"))
-        _upgrade(database, target)
-        database.close()
+        database.fetch_one("PRAGMA journal_mode = WAL")
+        if current != target:
+            _upgrade(database, target)
 
 
 def _upgrade(database: Database, target: str) -> None:
+    from alembic import command
+
     config = alembic_config()
     with database.engine.execution_options(begin="BEGIN IMMEDIATE").connect() as connection:
         driver = connection.connection.driver_connection
         assert driver
-        driver.execute("PRAGMA journal_mode = WAL")
         # SQLite alters a table by copying and dropping it, and the drop must not cascade.
         driver.execute("PRAGMA foreign_keys = OFF")
         with connection.begin():

@@ -2,8 +2,11 @@ import json
 
 import pytest
 
+from app.home.model import Home
+from app.home.planner import Situation, make_plan
+from app.planning.workers import MOST_DEVICES_IN_PROCESS
 from tests.api.checks import changed, refused
-from tests.samples import FIXTURES, at, cycle, home, hours, prices
+from tests.samples import FIXTURES, NIGHT_TARIFF, at, cycle, home, hours, prices
 
 HOME = home(cycle(), cycle("dryer"), preferences=[hours("washer", "07:00", "09:00")])
 NORDPOOL = (FIXTURES / "nordpool.json").read_bytes()
@@ -114,3 +117,10 @@ def test_status_follows_the_clock_through_a_run_and_on_to_the_next_day(api, crea
     assert status("17:59") == (False, "2026-01-14T18:00:00Z")
     assert status("18:00") == status("18:59") == (True, "2026-01-14T18:00:00Z")
     assert status("19:00") == (False, "2026-01-15T18:00:00Z")
+
+
+def test_a_large_home_gets_the_same_plan_from_another_process(app, api, create, clock):
+    devices = [cycle(f"d{number}", power_kw=1 + number / 10) for number in range(MOST_DEVICES_IN_PROCESS + 1)]
+    document = home(*devices, power_limit_kw=6, tariff=NIGHT_TARIFF)
+    here = make_plan(Situation(Home.model_validate(document), clock())).plan.model_dump(mode="json")
+    assert api.get(f"{create(document)}/plan").json()["runs"] == here["runs"] != []
