@@ -7,6 +7,7 @@ services:
       - "${WHENABOUTS_BIND:-127.0.0.1}:8000:8000"
     environment:
       WHENABOUTS_API_TOKEN: ${WHENABOUTS_API_TOKEN:-}
+      WHENABOUTS_ALLOWED_HOSTS: ${WHENABOUTS_ALLOWED_HOSTS:-}
     volumes:
       - data:/data
 

@@ -1,10 +1,12 @@
 """What a hub polls: the stored plan, read against the clock."""
 
+from contextlib import nullcontext, suppress
 from datetime import datetime
 from typing import NamedTuple
 
 from pydantic import Field
 
+from app.errors import CannotStore
 from app.home.model import Home
 from app.home.plan import Plan, Question
 from app.planning import plans
@@ -63,7 +65,9 @@ def status(ctx: Context, home_id: str) -> Status:
     with ctx.db.read() as session:
         row, stored = homes.get(session, home_id), session.get(PlanRow, home_id)
     if not stored or not (plans.is_fresh(stored, row.revision, ctx.clock()) or ctx.planning_locks[home_id].locked()):
-        plans.current(ctx, home_id)
+        # On a full disk the last plan holds too, or a device that is on would never be told to stop.
+        with suppress(CannotStore) if stored else nullcontext():
+            plans.current(ctx, home_id)
         with ctx.db.read() as session:
             row, stored = homes.get(session, home_id), session.get_one(PlanRow, home_id)
     snapshot = ctx.snapshots[home_id] = Snapshot(home_of(row), Plan.model_validate(stored.document), stored)

@@ -3,10 +3,12 @@
 import random
 from collections import Counter
 from datetime import timedelta
+from unittest.mock import Mock
 from zoneinfo import ZoneInfo
 
 import pytest
 
+from app.errors import CannotStore
 from app.planning import plans
 from app.planning.status import status
 from tests.api.checks import refused
@@ -310,3 +312,12 @@ def test_a_week_with_a_clock_change_and_restarts_runs_every_job_once_inside_its_
     assert quarters_by_window("pump") == dict.fromkeys([*nights[1:], 1], 3)
     assert (quarters_by_window("washer"), quarters_by_window("dryer")) == ({26: 4, 29: 4}, {26: 7, 29: 7})
     assert all(timedelta() < on["dryer"][7 * n] - on["washer"][4 * n + 3] <= timedelta(minutes=75) for n in (0, 1))
+
+
+def test_on_a_full_disk_a_hub_is_still_told_to_stop(app, api, create, clock, monkeypatch):
+    path = create(home(cycle(window=("12:00", "13:00")), tariff={"price": 0.3}))
+    assert api.get(f"{path}/status").json()["devices"]["washer"]["run_now"]
+    monkeypatch.setattr(app.state.ctx.db, "write", Mock(side_effect=CannotStore("The disk is full")))
+    clock.advance(hours=1)
+    assert not api.get(f"{path}/status").json()["devices"]["washer"]["run_now"]
+    assert api.get(f"{path}/plan").status_code == 507
