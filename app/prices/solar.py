@@ -18,7 +18,8 @@ def read_solar(data: bytes, timezone: str) -> list[Interval]:
     """In kW."""
     options = ReadOptions(timezone=timezone)
     draft = draft_of(data, options, [_known_format])
-    words = re.split(r"[^a-z]+", draft.heading.lower())
+    # A unit that was spaced out, like "k W", must not be read as watts.
+    words = re.findall(r"[a-z]+", re.sub(r"\b([kw]|kw) (?=[wh]h?\b)", r"\1", draft.heading.lower().replace("_", " ")))
     unit = next((unit for unit in ("kw", "kwh", "w", "watts", "wh") if unit in words), None)
     if not unit:
         raise Refusal("The forecast's heading should say whether it is in kW, W, kWh or Wh.")

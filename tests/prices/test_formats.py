@@ -196,3 +196,9 @@ def test_a_solar_forecast_is_read_in_kw(forecast):
 def test_a_solar_forecast_needs_its_unit_and_no_negative_power(heading, value, cause):
     with pytest.raises(Refusal, match=cause):
         read_solar(f"Time;{heading}\n{EDGES[0]};{value}\n{EDGES[1]};1".encode(), "UTC")
+
+
+@pytest.mark.parametrize("heading", ["Power (K W)", "k_w_h", "kW h"])
+def test_a_spaced_out_unit_is_not_taken_for_watts(heading):
+    table = f"time,{heading}\n2026-01-14 00:00,2\n2026-01-14 01:00,2"
+    assert read_solar(table.encode(), "UTC")[0] == (START, START + 3600, 2)

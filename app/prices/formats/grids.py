@@ -59,7 +59,7 @@ def text_grid(text: str) -> Grid:
         raise Refusal(
             "The rows have times of day but no dates. Add a column with the date."
             if dateless
-            else "This is no price file that Whenabouts knows: no row has a date and time and then a number."
+            else "This is no kind of file that Whenabouts knows: no row has a date and time and then a number."
         )
     separator = next(separator for separator, count in counts.items() if 2 * count >= max(counts.values()))
     rows = list(_cells(lines, separator))
