@@ -15,7 +15,7 @@ from app.store.database import BUSY_SECONDS
 @contextmanager
 def _opened(path: Path, patience: float = BUSY_SECONDS) -> Iterator[sqlite3.Connection]:
     """Never creates the file."""
-    with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=rw", patience, uri=True)) as connection:
+    with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=rw", timeout=patience, uri=True)) as connection:
         yield connection
 
 
