@@ -1,3 +1,4 @@
+from contextlib import ExitStack
 from datetime import timedelta
 
 import pytest
@@ -29,18 +30,17 @@ def clock():
 @pytest.fixture
 def start(tmp_path, clock):
     """Starts the app on this test's database. Calling it again is a restart."""
-    running = []
+    with ExitStack() as at_the_end, ExitStack() as running:
 
-    def start(**settings):
-        if running:
-            running.pop().__exit__(None, None, None)
-        app = create_app(Settings(data=tmp_path / "data", api_token=TOKEN, **settings), clock, chores=False)
-        running.append(TestClient(app, "http://localhost", client=("127.0.0.1", 1)).__enter__())
-        return app
+        def start(**settings):
+            running.close()
+            app = create_app(Settings(data=tmp_path / "data", api_token=TOKEN, **settings), clock, chores=False)
+            running.enter_context(TestClient(app, "http://localhost", client=("127.0.0.1", 1)))
+            # A client from before a restart opens the database again if it is used.
+            at_the_end.callback(app.state.ctx.close)
+            return app
 
-    yield start
-    for client in running:
-        client.__exit__(None, None, None)
+        yield start
 
 
 @pytest.fixture
