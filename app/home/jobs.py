@@ -101,7 +101,7 @@ class _Ledger:
         if not guards:
             return True
         horizon = Horizon.covering(start, job.closes)
-        nights = np.min([first_minutes_of(guard, horizon, beliefs.home.zone) for guard in guards], axis=0)
+        nights = np.stack([first_minutes_of(guard, horizon, beliefs.home.zone) for guard in guards]).min(axis=0)
         return not touching(ways_to_run(job, device, horizon, start).minutes, nights)[:-1].all()
 
 

@@ -68,7 +68,7 @@ class Packer:
         task = self._task(factors)
         priced = task.own + task.use @ self._prices
         least = task.least(priced)
-        return least.sum() - self._prices @ task.room, [
+        return float(least.sum() - self._prices @ task.room), [
             priced[span] - low for span, low in zip(task.spans, least, strict=True)
         ]
 
