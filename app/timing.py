@@ -183,3 +183,8 @@ class Horizon:
     def _shown(self, slot: int, zone: ZoneInfo) -> int:
         local = self.at(slot).astimezone(zone)
         return local.weekday() * MINUTES_PER_DAY + minute_of_day(local.time())
+
+
+def back_off(first: timedelta, longest: timedelta, earlier_failures: int) -> timedelta:
+    """The pause before a retry, which doubles with each failure."""
+    return min(first * (1 << min(earlier_failures, 10)), longest)

@@ -137,11 +137,9 @@ class _Bridge:
     def close(self, *, for_good: bool) -> None:
         """A clean goodbye sends no last will, so it says the same itself."""
         farewell = dict.fromkeys(self._retained, "") if for_good else {self._topics.availability: "offline"}
-        if self._client.is_connected():
-            for sent in [
-                self._client.publish(topic, payload, qos=1, retain=True) for topic, payload in farewell.items()
-            ][-1:]:
-                with suppress(RuntimeError):
-                    sent.wait_for_publish(2)
+        if farewell and self._client.is_connected():
+            sent = [self._client.publish(topic, payload, qos=1, retain=True) for topic, payload in farewell.items()]
+            with suppress(RuntimeError):
+                sent[-1].wait_for_publish(2)
         self._client.disconnect()
         self._client.loop_stop()

@@ -63,12 +63,12 @@ def remove(ctx: Context, home_id: str, connection_id: str) -> None:
         session.delete(_row(session, home_id, connection_id))
 
 
-def note(ctx: Context, connection_id: str, failure: str | None, announced: list[str] | None = None) -> None:
-    """Records how a connection is doing, and which devices it has been told about."""
+def note(ctx: Context, connection_id: str, failure: str | None, announced: list[str]) -> None:
+    """Records how a connection is doing, and which topics its broker retains."""
     with ctx.db.write() as session:
         if row := session.get(ConnectionRow, connection_id):
             row.failure, row.last_success = failure, row.last_success if failure else ctx.clock()
-            row.announced = row.announced if announced is None else announced
+            row.announced = announced
 
 
 def _row(session: Session, home_id: str, connection_id: str) -> ConnectionRow:

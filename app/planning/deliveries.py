@@ -9,7 +9,7 @@ from app.planning.context import Context
 from app.planning.situation import home_of
 from app.store import homes, outbox, questions
 from app.store.tables import ConnectionRow, EventRow
-from app.timing import MINUTE, local_day, midnight
+from app.timing import MINUTE, back_off, local_day, midnight
 
 # Another process, or this one after a crash, may send an event again after this long.
 LEASE = MINUTE
@@ -61,6 +61,6 @@ def finish(ctx: Context, delivery: Delivery, failure: str | None) -> None:
         connection = session.get_one(ConnectionRow, event.connection_id)
         connection.failure = failure
         if failure:
-            event.due = now + min(FIRST_RETRY * 2 ** min(event.attempts - 1, 10), LONGEST_RETRY)
+            event.due = now + back_off(FIRST_RETRY, LONGEST_RETRY, event.attempts - 1)
         else:
             event.state, event.due, connection.last_success = "sent", now, now

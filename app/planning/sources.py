@@ -11,7 +11,7 @@ from app.prices.sources import Source
 from app.schema import Model
 from app.store import homes
 from app.store.tables import SourceRow
-from app.timing import HOUR, MINUTE
+from app.timing import HOUR, MINUTE, back_off
 
 # Another process may take a fetch over after this long.
 LEASE = 10 * MINUTE
@@ -77,9 +77,7 @@ def succeeded(ctx: Context, home_id: str, next_try: datetime) -> None:
 def failed(ctx: Context, home_id: str, cause: str, retry_after: int = 0) -> None:
     with ctx.db.write() as session:
         if row := session.get(SourceRow, home_id):
-            pause = max(
-                min(FIRST_RETRY * 2 ** min(row.failures, 10), LONGEST_RETRY), timedelta(seconds=min(retry_after, 86400))
-            )
+            pause = max(back_off(FIRST_RETRY, LONGEST_RETRY, row.failures), timedelta(seconds=min(retry_after, 86400)))
             row.failure, row.failures, row.due = cause, row.failures + 1, ctx.clock() + pause
 
 

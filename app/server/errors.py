@@ -17,9 +17,7 @@ from app.web.page import Page
 
 
 def add_error_handlers(app: FastAPI) -> None:
-    @app.exception_handler(Refusal)
-    def refused(request: Request, error: Refusal) -> Response:
-        return reply_to(request, error)
+    app.exception_handler(Refusal)(reply_to)
 
     @app.exception_handler(RequestValidationError)
     def invalid(request: Request, error: RequestValidationError) -> Response:
@@ -27,7 +25,7 @@ def add_error_handlers(app: FastAPI) -> None:
         # The first part of the path says only whether it was the body or the query.
         found = refusal(first, first["loc"][1:])
         found.field = found.field or first["loc"][0]
-        return refused(request, found)
+        return reply_to(request, found)
 
     @app.exception_handler(HTTPException)
     def http_error(request: Request, error: HTTPException) -> Response:

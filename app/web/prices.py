@@ -59,8 +59,7 @@ def remove_solar(page: InHome) -> Response:
 
 @router.get("/tariff")
 def tariff_page(page: InHome) -> Response:
-    data = page.home.tariff.model_dump(mode="json") if page.home.tariff else {}
-    return page.render("prices/tariff.html", form=Form.showing(data, page.home.locale))
+    return _show_with_bands(page, "tariff", page.home.tariff)
 
 
 @router.post("/tariff")
@@ -70,13 +69,17 @@ def save_tariff(page: InHome, form: Posted) -> Response:
 
 @router.get("/fees")
 def fees_page(page: InHome) -> Response:
-    data = page.home.fees.model_dump(mode="json") if page.home.fees else {}
-    return page.render("prices/fees.html", form=Form.showing(data, page.home.locale))
+    return _show_with_bands(page, "fees", page.home.fees)
 
 
 @router.post("/fees")
 def save_fees(page: InHome, form: Posted) -> Response:
     return _save_with_bands(page, form, "fees", Fees)
+
+
+def _show_with_bands(page: HomePage, field: str, stored: Tariff | Fees | None) -> Response:
+    data = stored.model_dump(mode="json") if stored else {}
+    return page.render(f"prices/{field}.html", form=Form.showing(data, page.home.locale))
 
 
 def _save_with_bands(page: HomePage, form: Form, field: str, model: type[Tariff | Fees]) -> Response:
