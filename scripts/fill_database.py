@@ -11,9 +11,9 @@ from pathlib import Path
 
 from fastapi import FastAPI
 
-from app.planning import sources
 from app.prices.sources import Source
 from app.server import create_app
+from app.services.homes import sources
 from app.settings import Settings
 from app.store.migrate import known_revisions
 from tests import samples

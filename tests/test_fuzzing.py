@@ -14,12 +14,12 @@ import pytest
 from app.errors import Refusal
 from app.files import decode, parse_json
 from app.home.model import Home
-from app.planning.moving import Export
 from app.prices.draft import ReadOptions
 from app.prices.reading import read_prices
 from app.prices.solar import read_solar
 from app.problems.reading import read_problem
 from app.schema import validated
+from app.services.homes.exports import Export
 from tests.prices.test_formats import CENTS, EDGES, INFO, ZERO, rows
 from tests.samples import FIXTURES, asking_home, charge, cycle, home, hours, prices, solar
 

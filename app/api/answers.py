@@ -1,7 +1,7 @@
 from app.api.routing import Ctx, api_router
-from app.home.plan import Plan, Question
-from app.planning import answers, plans
+from app.jobs.model import Plan, Question
 from app.schema import AnswerRequest, GivenAnswer
+from app.services.plans import answers, plans
 
 router = api_router("questions and answers", "/homes/{home_id}")
 

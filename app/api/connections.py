@@ -3,10 +3,11 @@ from fastapi import Response
 from app.api.routing import Ctx, api_router
 from app.hubs.fetching import fetch
 from app.hubs.home_assistant import new_package
-from app.planning import connections, sources
-from app.planning.connections import Connection
-from app.planning.receivers import HomeAssistant, Mqtt, Ntfy, Webhook
 from app.prices.sources import Source
+from app.services.connections import connections
+from app.services.connections.connections import Connection
+from app.services.connections.receivers import HomeAssistant, Mqtt, Ntfy, Webhook
+from app.services.homes import sources
 
 # These make the server contact other machines, so a hub's token must not be enough.
 router = api_router("connections", "/homes/{home_id}", owner_only=True)

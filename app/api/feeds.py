@@ -8,7 +8,7 @@ from fastapi.security import APIKeyQuery, HTTPAuthorizationCredentials
 from app.api.routing import REFUSED, Ctx, bearer
 from app.errors import Forbidden, Unauthorized
 from app.hubs.calendar import feed
-from app.planning import buttons, tokens
+from app.services.access import buttons, tokens
 
 router = APIRouter(tags=["phones and calendars"], responses=REFUSED)
 

@@ -2,8 +2,8 @@ from app.api.routing import Ctx, api_router
 from app.home import editing
 from app.home.device import Device
 from app.home.model import Home, Preference
-from app.home.supplied import all_preferences
-from app.planning import homes, moving
+from app.questions.supplied import all_preferences
+from app.services.homes import exports, homes
 
 router = api_router("homes", "/homes")
 owners_router = api_router("homes", "/homes", owner_only=True)
@@ -20,15 +20,15 @@ def create_home(ctx: Ctx, home: Home) -> Home:
 
 
 @owners_router.post("/import", status_code=201, response_model_exclude_none=True)
-def import_home(ctx: Ctx, export: moving.Export) -> Home:
+def import_home(ctx: Ctx, export: exports.Export) -> Home:
     """Creates a new home from an export."""
-    return moving.import_home(ctx, export)
+    return exports.import_home(ctx, export)
 
 
 @owners_router.get("/{home_id}/export", response_model_exclude_none=True)
-def export_home(ctx: Ctx, home_id: str) -> moving.Export:
+def export_home(ctx: Ctx, home_id: str) -> exports.Export:
     """The home and its answers, without prices, history, tokens or connections."""
-    return moving.export_home(ctx, home_id)
+    return exports.export_home(ctx, home_id)
 
 
 @router.get("/{home_id}", response_model_exclude_none=True)

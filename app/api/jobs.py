@@ -4,10 +4,10 @@ from typing import Annotated
 from fastapi import Body, Response
 
 from app.api.routing import Ctx, api_router
-from app.home.changes import Changes, Wish
-from app.home.plan import Job, Plan
-from app.planning import history, jobs, plans
-from app.planning.context import Context
+from app.jobs.model import Job, Plan
+from app.planner.changes import Changes, Wish
+from app.services.context import Context
+from app.services.plans import history, jobs, plans
 
 router = api_router("jobs", "/homes/{home_id}")
 

@@ -4,9 +4,10 @@ from fastapi import Depends, Query, Request
 from fastapi.concurrency import run_in_threadpool
 
 from app.api.routing import Ctx, api_router
-from app.home.plan import Plan
-from app.planning import plans, prices, status
+from app.jobs.model import Plan
 from app.prices.draft import ReadOptions
+from app.services.homes import prices
+from app.services.plans import plans, status
 
 router = api_router("prices and plans", "/homes/{home_id}")
 

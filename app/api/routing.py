@@ -12,10 +12,10 @@ from starlette.datastructures import MutableHeaders
 
 from app.errors import Forbidden, Unauthorized
 from app.files import decode, parse_json
-from app.planning import tokens
-from app.planning.access import digest
-from app.planning.context import Context
 from app.schema import Model
+from app.services.access import tokens
+from app.services.access.passwords import digest
+from app.services.context import Context
 from app.settings import Settings
 
 bearer = HTTPBearer(auto_error=False, description="A token from the Connect page, or WHENABOUTS_API_TOKEN.")

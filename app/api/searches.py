@@ -3,11 +3,11 @@ from typing import Annotated
 from fastapi import Depends, Request
 
 from app.api.routing import api_router
-from app.planning.searches import Searches
 from app.problems.named import Search
 from app.problems.reading import Experiment
 from app.problems.spec import SearchRequest
 from app.schema import AnswerRequest
+from app.services.searches.searches import Searches
 
 router = api_router("searches", "/searches", owner_only=True)
 

@@ -1,5 +1,5 @@
 from app.api.routing import Ctx, api_router
-from app.planning import tokens
+from app.services.access import tokens
 
 router = api_router("tokens", "/tokens", owner_only=True)
 

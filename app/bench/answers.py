@@ -11,11 +11,12 @@ from pathlib import Path
 
 from app.bench.days import MIDNIGHT, random_day
 from app.bench.running import Row, Runner, grouped, percentile
-from app.planning import answers, homes, plans, prices
-from app.planning.context import Context
 from app.prices.draft import ReadOptions
 from app.prices.series import Prices
 from app.schema import Answer
+from app.services.context import Context
+from app.services.homes import homes, prices
+from app.services.plans import answers, plans
 
 MAX_ANSWERS = 20
 ANSWERS: list[Answer] = [0, 0, 0.5, "never"]

@@ -14,7 +14,7 @@ from app.bench.days import SLOTS, Day, random_day
 from app.bench.highs import Program
 from app.bench.running import Row, Runner, grouped
 from app.errors import Refusal
-from app.home.planner import make_plan
+from app.planner.planning import make_plan
 from app.timing import minute_of_day
 
 CLOSE_ENOUGH = 1e-4

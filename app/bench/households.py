@@ -6,11 +6,11 @@ from datetime import date, datetime, time
 from functools import partial
 
 from app.bench.running import Row, Runner, grouped, means
-from app.home.beliefs import TYPICAL_COSTS
 from app.home.device import Device
 from app.home.model import Home, Preference
-from app.home.simulation import simulate
+from app.planner.simulation import simulate
 from app.prices.series import Interval
+from app.questions.beliefs import TYPICAL_COSTS
 from app.timing import DAY, MINUTE, midnight
 
 DAYS = 30

@@ -15,10 +15,10 @@ import openpyxl
 
 from app.bench.running import Row, Runner
 from app.home.model import Home
-from app.planning import homes, prices
-from app.planning.context import Context
 from app.prices.draft import ReadOptions
 from app.prices.series import Interval, Prices, iso, moment
+from app.services.context import Context
+from app.services.homes import homes, prices
 
 START = datetime(2016, 1, 1, tzinfo=UTC)
 BERLIN = ZoneInfo("Europe/Berlin")

@@ -11,7 +11,7 @@ import click
 from app.errors import Ambiguous, Refusal
 from app.files import check_size, decode, parse_json
 from app.home.model import Home
-from app.home.prices import read_for_home
+from app.home.price_files import read_for_home
 from app.prices.draft import ReadOptions
 from app.prices.reading import read_prices
 from app.prices.series import Prices

@@ -5,9 +5,9 @@ import click
 from app.cli.inputs import FILE, from_flags, json_flag, load, load_prices, price_flags, print_json, reading
 from app.errors import Refusal
 from app.home.model import Home
-from app.home.plan import Plan
-from app.home.planner import Situation, make_plan
 from app.home.words import Words
+from app.jobs.model import Plan
+from app.planner.planning import Situation, make_plan
 from app.prices.solar import read_solar
 from app.schema import Model
 from app.timing import Instant, system_clock

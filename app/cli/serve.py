@@ -18,8 +18,8 @@ def serve(**flags: object) -> None:
     # Imported here, so that the other commands start without the web stack.
     import uvicorn
 
-    from app.planning import access
     from app.server import create_app
+    from app.services.access import passwords
     from app.settings import load_settings
 
     settings = load_settings(**flags)
@@ -39,7 +39,7 @@ def serve(**flags: object) -> None:
 
     host, port = f"[{settings.host}]" if ipv6 else settings.host, listener.getsockname()[1]
     click.echo(f"Whenabouts is at http://{host}:{port}{settings.root_path}/")
-    if not access.has_owner(app.state.ctx):
+    if not passwords.has_owner(app.state.ctx):
         click.echo(f"No password is set yet. From another machine, use the setup code {app.state.setup_code}")
     # No access log: a calendar's token is in its address. The app itself decides which proxies to believe.
     config = uvicorn.Config(app, access_log=False, log_level="warning", server_header=False, proxy_headers=False)

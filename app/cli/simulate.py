@@ -6,9 +6,9 @@ from pydantic import Field, RootModel
 
 from app.cli.inputs import FILE, from_flags, json_flag, load, load_prices, price_flags, print_json, reading
 from app.errors import Refusal
-from app.home import simulation
 from app.home.model import Home
 from app.home.words import Words
+from app.planner import simulation
 from app.prices.series import moment
 from app.schema import Answer, Model, Whole, as_number
 from app.timing import DAY, EARLIEST, LATEST, local_day, system_clock

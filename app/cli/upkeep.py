@@ -60,11 +60,11 @@ def restore(file: Path, data: Path | None) -> None:
 @data_flag
 def reset_password(data: Path | None) -> None:
     """Ask for a new password, and sign every browser out. Tokens keep working."""
-    from app.planning import access
-    from app.planning.context import Context
+    from app.services.access import passwords
+    from app.services.context import Context
 
     with _database_in(data) as database:
         password = click.prompt("New password", hide_input=True, confirmation_prompt=True)
         with closing(Context.open(database.parent, system_clock)) as ctx:
-            access.set_password(ctx, password)
+            passwords.set_password(ctx, password)
     click.echo("The password was changed.")

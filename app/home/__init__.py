@@ -1,1 +1,1 @@
-"""Devices, preferences and time. Compiles a home into a problem, and a result into a plan. Pure."""
+"""What a home is: its devices, its preferences and the presets to start from. Pure."""

@@ -11,8 +11,8 @@ from babel.dates import format_date, format_skeleton, format_time
 from babel.lists import format_list
 from babel.numbers import format_currency, format_decimal, get_currency_precision
 
+from app.home.day_parts import DAY_PARTS, NIGHT
 from app.home.model import Home, Preference
-from app.home.supplied import DAY_PARTS, NIGHT
 from app.schema import Answer
 from app.timing import HOUR, WEEK, WEEKDAYS, WEEKEND, Days, local_day
 

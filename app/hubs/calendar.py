@@ -7,8 +7,9 @@ from datetime import UTC
 from icalendar import Calendar, Event
 
 from app.home.words import Words
-from app.planning import history, homes, plans
-from app.planning.context import Context
+from app.services.context import Context
+from app.services.homes import homes
+from app.services.plans import history, plans
 from app.timing import DAY, HOUR
 
 PAST = 14 * DAY

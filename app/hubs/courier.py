@@ -8,12 +8,13 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from datetime import datetime
 from typing import NamedTuple
 
-from app.home.plan import Question
 from app.hubs.http import Unreachable, call
-from app.planning import buttons, deliveries
-from app.planning.context import Context
-from app.planning.deliveries import Delivery
-from app.planning.receivers import Ntfy, Webhook
+from app.jobs.model import Question
+from app.services.access import buttons
+from app.services.connections import deliveries
+from app.services.connections.deliveries import Delivery
+from app.services.connections.receivers import Ntfy, Webhook
+from app.services.context import Context
 
 WORKERS = 8
 

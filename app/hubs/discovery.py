@@ -4,11 +4,11 @@ import json
 from dataclasses import dataclass
 from typing import Any
 
-from app.home.asking import choices
 from app.home.model import Home
 from app.home.words import Words
 from app.hubs.slugs import slug
-from app.planning.status import Status
+from app.planner.asking import choices
+from app.services.plans.status import Status
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,11 @@ from urllib.parse import urlsplit
 
 from app.errors import Refusal
 from app.files import decode, parse_json
-from app.home.prices import read_for_home
+from app.home.price_files import read_for_home
 from app.hubs.http import Unreachable, call
-from app.planning import homes, prices, sources
-from app.planning.context import Context
 from app.prices.sources import Source
+from app.services.context import Context
+from app.services.homes import homes, prices, sources
 
 MAX_PAGES = 20
 

@@ -12,15 +12,17 @@ from paho.mqtt.reasoncodes import ReasonCode
 
 from app.errors import NotFound, Refusal
 from app.files import decode, parse_json
-from app.home.changes import Wish
 from app.home.words import Words
 from app.hubs.discovery import Topics, messages
 from app.hubs.slugs import slug
-from app.planning import answers, connections, homes, jobs
-from app.planning.context import Context
-from app.planning.receivers import Mqtt
-from app.planning.status import status
+from app.planner.changes import Wish
 from app.schema import AnswerRequest, validated
+from app.services.connections import connections
+from app.services.connections.receivers import Mqtt
+from app.services.context import Context
+from app.services.homes import homes
+from app.services.plans import answers, jobs
+from app.services.plans.status import status
 from app.store.tables import ConnectionRow
 
 log = logging.getLogger("whenabouts")

@@ -10,11 +10,11 @@ from uvicorn.middleware.proxy_headers import ProxyHeadersMiddleware
 
 from app import api, web
 from app.bundle import STATIC
-from app.planning.context import Context
-from app.planning.searches import Searches
 from app.server.background import doing_chores
 from app.server.errors import add_error_handlers
 from app.server.middleware import BodyLimit, KnownHosts, PathPrefix, SafetyHeaders
+from app.services.context import Context
+from app.services.searches.searches import Searches
 from app.settings import Settings
 from app.timing import Clock
 from app.web.access import new_setup_code

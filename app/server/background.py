@@ -9,8 +9,11 @@ from functools import partial
 from app.hubs.courier import Courier
 from app.hubs.fetching import fetch_due
 from app.hubs.mqtt import Bridges
-from app.planning import events, plans, pruning, tokens
-from app.planning.context import Context
+from app.services import pruning
+from app.services.access import tokens
+from app.services.connections import events
+from app.services.context import Context
+from app.services.plans import plans
 
 log = logging.getLogger("whenabouts")
 

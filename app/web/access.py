@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 from fastapi import APIRouter, Request, Response
 
 from app.errors import Conflict, Forbidden, Refusal, Unauthorized
-from app.planning import access
+from app.services.access import passwords
 from app.web.attempts import Attempts
 from app.web.forms import Form, Posted
 from app.web.page import AnyPage, Page
@@ -39,24 +39,24 @@ async def refuse_cross_site(request: Request) -> None:
 
 
 def require_login(page: AnyPage) -> None:
-    if not access.is_logged_in(page.ctx, page.request.cookies.get(LOGIN_COOKIE, "")):
+    if not passwords.is_logged_in(page.ctx, page.request.cookies.get(LOGIN_COOKIE, "")):
         raise Unauthorized("Sign in first.")
 
 
 def ask_to_sign_in(page: Page) -> Response:
-    url = page.url("login_page" if access.has_owner(page.ctx) else "setup_page")
+    url = page.url("login_page" if passwords.has_owner(page.ctx) else "setup_page")
     # htmx would follow a redirect and swap the form into a corner of the page.
     return Response(None, 401, {"HX-Redirect": url}) if "hx-request" in page.request.headers else page.redirect(url)
 
 
 def signed_in(page: Page, response: Response) -> Response:
-    page.set_cookie(response, LOGIN_COOKIE, access.log_in(page.ctx), int(access.LOGIN_LASTS.total_seconds()))
+    page.set_cookie(response, LOGIN_COOKIE, passwords.log_in(page.ctx), int(passwords.LOGIN_LASTS.total_seconds()))
     return response
 
 
 def require_password(page: Page, form: Form, field: str) -> None:
     with _attempt(page):
-        if not access.is_password(page.ctx, form[field]):
+        if not passwords.is_password(page.ctx, form[field]):
             raise Forbidden("That is not the password.", field)
 
 
@@ -81,7 +81,7 @@ def _is_on_this_machine(page: Page) -> bool:
 
 @router.get("/setup")
 def setup_page(page: AnyPage) -> Response:
-    if access.has_owner(page.ctx):
+    if passwords.has_owner(page.ctx):
         return page.redirect(page.url("start"))
     return page.render("access/setup.html", form=Form(), needs_code=not _is_on_this_machine(page))
 
@@ -89,15 +89,15 @@ def setup_page(page: AnyPage) -> Response:
 @router.post("/setup")
 def set_first_password(page: AnyPage, form: Posted) -> Response:
     needs_code = not _is_on_this_machine(page)
-    code = access.digest(form["code"].strip().upper())
+    code = passwords.digest(form["code"].strip().upper())
     try:
         # Before the attempt is counted: once there is a password, ending well here must not wipe the count.
-        if access.has_owner(page.ctx):
+        if passwords.has_owner(page.ctx):
             raise Conflict("A password has already been set.")
         with _attempt(page):
-            if needs_code and not secrets.compare_digest(code, access.digest(page.request.app.state.setup_code)):
+            if needs_code and not secrets.compare_digest(code, passwords.digest(page.request.app.state.setup_code)):
                 raise Forbidden("That is not the code that the server printed when it started.", "code")
-        access.set_password(page.ctx, form["password"], first=True)
+        passwords.set_password(page.ctx, form["password"], first=True)
     except Refusal as refusal:
         return page.refuse("access/setup.html", form, refusal, needs_code=needs_code)
     return signed_in(page, page.redirect(page.url("start")))
@@ -105,7 +105,7 @@ def set_first_password(page: AnyPage, form: Posted) -> Response:
 
 @router.get("/login")
 def login_page(page: AnyPage) -> Response:
-    if not access.has_owner(page.ctx):
+    if not passwords.has_owner(page.ctx):
         return page.redirect(page.url("setup_page"))
     return page.render("access/login.html", form=Form())
 
@@ -121,7 +121,7 @@ def log_in(page: AnyPage, form: Posted) -> Response:
 
 @router.post("/logout")
 def log_out(page: AnyPage) -> Response:
-    access.log_out(page.ctx, page.request.cookies.get(LOGIN_COOKIE, ""))
+    passwords.log_out(page.ctx, page.request.cookies.get(LOGIN_COOKIE, ""))
     response = page.redirect(page.url("login_page"))
     page.set_cookie(response, LOGIN_COOKIE, "", 0)
     return response

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.home.supply import Supply
 from app.home.words import Words
-from app.planning.history import PERIODS, Period
+from app.planner.energy_prices import Supply
 from app.prices.curve import Curve
+from app.services.plans.history import PERIODS, Period
 from app.timing import HOUR
 
 

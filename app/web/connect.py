@@ -8,9 +8,10 @@ from fastapi import APIRouter, Response
 from app.errors import Refusal
 from app.hubs.home_assistant import new_package
 from app.hubs.slugs import slug
-from app.planning import connections, tokens
-from app.planning.receivers import HomeAssistant, Mqtt, Ntfy, Webhook
 from app.schema import validated
+from app.services.access import tokens
+from app.services.connections import connections
+from app.services.connections.receivers import HomeAssistant, Mqtt, Ntfy, Webhook
 from app.web.forms import Form, Posted
 from app.web.page import HomePage, InHome
 

@@ -9,8 +9,8 @@ from app.home import editing
 from app.home.device import ONLY_FOR, Device
 from app.home.model import Home
 from app.home.presets import PRESETS
-from app.planning import homes
 from app.schema import validated
+from app.services.homes import homes
 from app.web.forms import Form, Posted
 from app.web.page import InHome
 

@@ -2,7 +2,7 @@
 
 from fastapi import APIRouter, Response
 
-from app.planning import answers, history, jobs
+from app.services.plans import answers, history, jobs
 from app.timing import DAY
 from app.web.charts import saving_bars
 from app.web.forms import Posted

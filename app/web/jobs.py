@@ -5,10 +5,10 @@ from typing import Literal
 
 from fastapi import APIRouter, Response
 
-from app.home.changes import Changes, Wish
-from app.home.plan import Job
-from app.planning import jobs
+from app.jobs.model import Job
+from app.planner.changes import Changes, Wish
 from app.schema import validated
+from app.services.plans import jobs
 from app.web.forms import Posted
 from app.web.page import InHome
 from app.web.today import act

@@ -6,12 +6,12 @@ from typing import Any
 from fastapi import APIRouter, Response
 
 from app.errors import Refusal
-from app.planning import lab
 from app.problems.graphs import Setting, random_instance
 from app.problems.named import SearchProgress
 from app.problems.reading import Experiment, named, parse_problem
 from app.problems.spec import SearchSettings, Tuning
 from app.schema import GivenAnswer, validated
+from app.services.searches import lab
 from app.web.forms import Form, Posted
 from app.web.page import AnyPage, Page
 

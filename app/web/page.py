@@ -13,9 +13,9 @@ from markupsafe import Markup, escape
 from app.bundle import TEMPLATES
 from app.errors import Refusal
 from app.home.words import Words, sentence
-from app.planning import homes
-from app.planning.context import Context
-from app.planning.searches import Searches
+from app.services.context import Context
+from app.services.homes import homes
+from app.services.searches.searches import Searches
 from app.web.forms import Form
 
 NOTICE_COOKIE = "whenabouts_notice"

@@ -6,11 +6,12 @@ from fastapi import APIRouter, Response
 
 from app.errors import Refusal
 from app.home import editing
-from app.home.asking import choices
 from app.home.model import Home, Preference
-from app.home.supplied import all_preferences
-from app.planning import answers, homes
+from app.planner.asking import choices
+from app.questions.supplied import all_preferences
 from app.schema import validated
+from app.services.homes import homes
+from app.services.plans import answers
 from app.timing import WEEK
 from app.web.forms import Form, Posted
 from app.web.page import HomePage, InHome

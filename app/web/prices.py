@@ -7,12 +7,12 @@ from fastapi import APIRouter, Response
 
 from app.errors import NotFound, Refusal
 from app.hubs.fetching import fetch
-from app.planning import homes, prices, sources
 from app.prices.draft import ReadOptions
 from app.prices.fees import Fees
 from app.prices.sources import Source
 from app.prices.tariff import Tariff
 from app.schema import validated
+from app.services.homes import homes, prices, sources
 from app.timing import DAY, Horizon, local_day, midnight
 from app.web.charts import PriceChart
 from app.web.forms import Form, Posted

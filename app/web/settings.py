@@ -6,8 +6,9 @@ from fastapi import APIRouter, Response
 
 from app.errors import Refusal
 from app.home.model import Home
-from app.planning import access, homes, moving
 from app.schema import validated
+from app.services.access import passwords
+from app.services.homes import exports, homes
 from app.timing import zone_names
 from app.web.access import require_password, signed_in
 from app.web.forms import Form, Posted
@@ -43,7 +44,7 @@ def save_settings(page: InHome, form: Posted) -> Response:
 
 @router.get("/export")
 def download_home(page: InHome) -> Response:
-    export = moving.export_home(page.ctx, page.home.id).model_dump_json(indent=2, exclude_none=True)
+    export = exports.export_home(page.ctx, page.home.id).model_dump_json(indent=2, exclude_none=True)
     return page.download(export, "application/json", "whenabouts-home.json")
 
 
@@ -62,7 +63,7 @@ def password_page(page: InHome) -> Response:
 def change_password(page: InHome, form: Posted) -> Response:
     try:
         require_password(page, form, "current")
-        access.set_password(page.ctx, form["password"])
+        passwords.set_password(page.ctx, form["password"])
     except Refusal as refusal:
         return page.refuse("settings/password.html", form, refusal)
     return signed_in(page, page.back_to("settings_page", "The password was changed. Other browsers are signed out."))

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from fastapi import APIRouter, Response
 
 from app.errors import Refusal
-from app.planning import answers
-from app.planning.overview import overview
 from app.schema import Answer, GivenAnswer, validated
+from app.services.plans import answers
+from app.services.plans.overview import overview
 from app.web.charts import PriceChart
 from app.web.forms import Form, Posted
 from app.web.page import HomePage, InHome

@@ -6,14 +6,14 @@ import numpy as np
 from fastapi import APIRouter, Response
 
 from app.errors import Ambiguous, Refusal
-from app.home.supply import Supply
-from app.planning import prices
+from app.planner.energy_prices import Supply
 from app.prices.curve import Curve, by_slot
 from app.prices.draft import ReadOptions
 from app.prices.preview import previews
 from app.prices.reading import read_prices
 from app.prices.series import Prices, moment
 from app.schema import validated
+from app.services.homes import prices
 from app.timing import DAY, Horizon, zone_names
 from app.web.charts import PriceChart
 from app.web.forms import Form, Posted

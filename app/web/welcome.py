@@ -10,8 +10,8 @@ from app.home.model import Home
 from app.home.presets import PRESETS, chosen_presets, demo_home
 from app.home.words import Words
 from app.money import scale_of
-from app.planning import homes, moving
 from app.schema import validated
+from app.services.homes import exports, homes
 from app.timing import zone_names
 from app.web.forms import Form, Posted
 from app.web.page import AnyPage
@@ -42,7 +42,7 @@ def create_demo(page: AnyPage) -> Response:
 @router.post("/import")
 def import_home_from_file(page: AnyPage, form: Posted) -> Response:
     try:
-        home = moving.import_home(page.ctx, validated(moving.Export, parse_json(decode(form.upload))))
+        home = exports.import_home(page.ctx, validated(exports.Export, parse_json(decode(form.upload))))
     except Refusal as refusal:
         return page.refuse("welcome.html", form, Refusal(f"That is not an exported home. {refusal}", "file"))
     return page.redirect(page.url("today", home_id=home.id), "The home was imported, with its answers.")

@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import solver
-from app.planning import searches
+from app.services.searches import searches
 from tests.api.checks import changed, refused
 from tests.conftest import api_of
 from tests.samples import PROBLEM

@@ -9,8 +9,8 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from app.errors import CannotStore
-from app.planning import plans
-from app.planning.status import status
+from app.services.plans import plans
+from app.services.plans.status import status
 from tests.api.checks import refused
 from tests.conftest import api_of
 from tests.samples import NIGHT_TARIFF, at, charge, cycle, home, hours, prices, solar

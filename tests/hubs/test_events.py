@@ -6,7 +6,8 @@ import pytest
 from standardwebhooks import Webhook, WebhookVerificationError
 
 from app.hubs.courier import Courier
-from app.planning import events, plans
+from app.services.connections import events
+from app.services.plans import plans
 from tests.api.checks import refused
 from tests.conftest import api_of
 from tests.samples import asking_home, at, cycle, home

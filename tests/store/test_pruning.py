@@ -1,6 +1,6 @@
 from sqlmodel import select
 
-from app.planning.pruning import prune
+from app.services.pruning import prune
 from app.store.tables import EventRow, LoginRow
 from tests.samples import PROBLEM, asking_home
 

@@ -2,7 +2,7 @@ import csv
 
 import pytest
 
-from app.planning import plans
+from app.services.plans import plans
 from tests.samples import NIGHT_TARIFF, charge, cycle, home
 
 

@@ -13,9 +13,11 @@ from app.errors import Refusal
 from app.home.model import Home
 from app.hubs.home_assistant import automations, sensors
 from app.hubs.home_assistant.names import Names, Yaml, template
-from app.planning import connections, homes, tokens
-from app.planning.context import Context
-from app.planning.receivers import HomeAssistant
+from app.services.access import tokens
+from app.services.connections import connections
+from app.services.connections.receivers import HomeAssistant
+from app.services.context import Context
+from app.services.homes import homes
 
 POLL_SECONDS = 20
 HEADER = "# Made by Whenabouts. Save it in your packages folder and restart. It holds a token: keep it private.\n"

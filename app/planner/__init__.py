@@ -1,0 +1,1 @@
+"""A situation in, a plan out: compile, search, cost and explain. Pure."""

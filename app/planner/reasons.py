@@ -1,0 +1,115 @@
+"""Why a job is where it is, and what the best other time would cost. Every other job is taken to stay put."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+import solver
+from app.home.words import Words, listed
+from app.jobs.model import Alternative
+from app.planner.compile import Term, along
+from app.planner.placement import Placement
+from app.planner.schedules import Floats, first_minutes_of
+
+
+class Reasons(NamedTuple):
+    guess: bool
+    guesses: tuple[str, ...]
+    why: str
+    alternative: Alternative | None
+
+
+def explain(placement: Placement, index: int, words: Words) -> Reasons:
+    terms = [term for term in placement.compiled.terms if index in term.scope]
+    guessed = [term for term in terms if term.cost is None and term.is_paid_by(placement.assignment)]
+    guessed.sort(key=lambda term: -_slots_inside(placement, term, index))
+    costs = placement.energy_costs(index)
+    return Reasons(
+        guess=bool(guessed),
+        guesses=tuple(term.preference.id for term in guessed),
+        why=_why(placement, terms, index, costs, words),
+        alternative=_alternative(placement, index, costs),
+    )
+
+
+def _slots_inside(placement: Placement, term: Term, index: int) -> int:
+    if not term.preference.between:
+        return 0
+    variable = placement.compiled.variables[index]
+    hours = first_minutes_of(term.preference, variable.horizon, placement.compiled.beliefs.home.zone)
+    return int((variable.minutes[placement.assignment[index]] > hours).sum())
+
+
+def _why(placement: Placement, terms: list[Term], index: int, costs: Floats, words: Words) -> str:
+    variable, chosen = placement.compiled.variables[index], placement.assignment[index]
+    if len(costs) == 2:
+        return "It is the only time that fits its window."
+    cheapest = int(costs[:-1].argmin())
+    missed = costs[chosen] - costs[cheapest]
+    if words.is_visible(missed):
+        objection = _objection(placement, terms, index, cheapest, words)
+        other = (
+            "Another split"
+            if variable.schedules.pauses[cheapest]
+            else f"Starting at {words.clock(variable.start_of(cheapest))}"
+        )
+        return f"{other} would cost {words.money(missed)} less, but {objection}."
+    if not words.is_visible(costs[:-1].max() - costs[cheapest]):
+        return "The price is about the same all through its window."
+    sunny = placement.energy[index] @ (placement.compiled.supply.solar_gain > 0) > 0
+    return f"It is the cheapest time in its window{', counting the sun' if sunny else ''}."
+
+
+def _objection(placement: Placement, terms: list[Term], index: int, value: int, words: Words) -> str:
+    compiled, assignment = placement.compiled, placement.assignment
+    for order in compiled.orders:
+        if index in order.scope and not order.allowed[along(order.scope, index, assignment)][value]:
+            leader, follower = (words.the(compiled.variables[i].device.id) for i in order.scope)
+            return f"{follower} has to follow {leader}"
+    met = [
+        t
+        for t in terms
+        if t.cost != 0 and t.applies[along(t.scope, index, assignment)][value] and not t.is_paid_by(assignment)
+    ]
+    if met:
+        term = max(met, key=lambda term: term.cost or 0)
+        when = words.when(term.preference, compiled.variables[index].device.id)
+        if term.cost is None:
+            return f"we haven’t asked whether it may run {when}"
+        return (
+            f"you said never {when}"
+            if term.cost == solver.FORBIDDEN
+            else f"running {when} must save {words.money(term.cost)}"
+        )
+    if not placement.fits(index)[value]:
+        others = listed([words.the(device) for device in crowding(placement, index, [value])])
+        return f"with {others} it would go over the power limit"
+    return "that is too little to change the plan for"
+
+
+def crowding(placement: Placement, index: int, values: list[int]) -> list[str]:
+    """The devices that run in the slots where these values of a variable would go over the limit."""
+    variables = placement.compiled.variables
+    over = (variables[index].schedules.power[values] > placement.room_without(index)).any(axis=0)
+    return [
+        variable.device.id
+        for other, variable in enumerate(variables)
+        if other != index and variable.minutes[placement.assignment[other], over].any()
+    ]
+
+
+def _alternative(placement: Placement, index: int, costs: Floats) -> Alternative | None:
+    """A time that doesn't overlap the chosen one if there is any, since a quarter hour later is no real choice."""
+    variable, chosen = placement.compiled.variables[index], placement.assignment[index]
+    totals = placement.totals(index)
+    totals[[chosen, variable.schedules.left_out]] = solver.FORBIDDEN
+    minutes = variable.schedules.minutes
+    apart = np.where(minutes[:, minutes[chosen] > 0].any(axis=1), solver.FORBIDDEN, totals)
+    for candidates in (apart, totals):
+        if candidates[other := int(candidates.argmin())] < solver.FORBIDDEN:
+            return Alternative(
+                start=variable.start_of(other),
+                energy_cost=round(costs.item(other), 9),
+                extra_cost=round(costs.item(other) - costs.item(chosen), 9),
+            )
+    return None

@@ -1,0 +1,113 @@
+"""Lives through some days with a simulated person, who tells the planner a cost only when asked."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date, datetime
+from itertools import product
+
+from pydantic import Field
+
+from app.errors import Refusal
+from app.home.model import Home, Preference
+from app.jobs.model import Job, Run, Unplanned
+from app.planner.planning import Situation, make_plan
+from app.prices.series import Interval
+from app.questions.beliefs import Memory, Reply
+from app.questions.supplied import all_preferences
+from app.schema import Model, as_number
+from app.timing import DAY, day_name, local_day, midnight, span
+
+
+class Day(Model):
+    date: date
+    asked: list[str]
+    runs: list[Run]
+    unplanned: list[Unplanned]
+
+
+class Simulation(Model):
+    """Scored with the person's true costs, and with each question's bother before any rise."""
+
+    days: list[Day]
+    energy_cost: float
+    preference_cost: float
+    bother_cost: float
+    violations: int = Field(description='Jobs that were guessed into a "never". `preference_cost` leaves them out.')
+
+
+def true_costs(home: Home, person: Mapping[str, float]) -> dict[str, float]:
+    """The person must know each of the home's own unknowns, and finds the product's fine unless they say so."""
+    preferences = all_preferences(home)
+    for name in person.keys() - {preference.id for preference in preferences}:
+        raise Refusal("is not one of the home's preferences", name)
+    for preference in home.preferences or ():
+        if preference.cost == "?" and preference.id not in person:
+            raise Refusal("needs a cost, because the home has it as unknown", preference.id)
+    return {p.id: person.get(p.id, 0 if p.cost == "?" else as_number(p.cost)) for p in preferences}
+
+
+def simulate(
+    home: Home,
+    prices: Sequence[Interval],
+    truth: Mapping[str, float],
+    dates: Sequence[date],
+    told: Mapping[str, float] | None = None,
+) -> Simulation:
+    """`told` is what the planner takes as answered before the first day, by preference id."""
+    preferences = {preference.id: preference for preference in all_preferences(home)}
+    answers = {preferences[name].key: cost for name, cost in (told or {}).items()}
+    replies: list[Reply] = []
+    jobs: dict[str, Job] = {}
+    diary: list[tuple[list[str], list[Unplanned]]] = []
+    for day in dates:
+        now, asked = midnight(day, home.zone), []
+        while True:
+            recent = [job for job in jobs.values() if job.closes > now - DAY]
+            outcome = make_plan(Situation(home, now, prices, Memory(answers, replies), recent))
+            if not (question := outcome.plan.question):
+                break
+            key = preferences[question.preference].key
+            answers[key] = truth[question.preference]
+            replies.append(Reply(now, key, deferred=False))
+            asked.append(question.preference)
+        jobs = {name: job for name, job in jobs.items() if job.is_committed(now)} | {
+            job.id: job for job in outcome.jobs
+        }
+        diary.append((asked, outcome.plan.unplanned))
+
+    ran = [job for job in jobs.values() if job.has_started(midnight(dates[-1] + DAY, home.zone))]
+    runs = sorted((run for job in ran for run in job.runs), key=lambda run: run.start)
+    paid = [truth[p.id] for p in preferences.values() for _ in range(_times_paid(p, ran, home))]
+    bothers = [preferences[name].bother for asked, _ in diary for name in asked]
+    return Simulation(
+        days=[
+            Day(date=day, asked=asked, unplanned=unplanned, runs=[r for r in runs if _day_of(r, home, dates) == day])
+            for day, (asked, unplanned) in zip(dates, diary, strict=True)
+        ],
+        energy_cost=round(sum(run.energy_cost for run in runs), 9),
+        preference_cost=round(sum(cost for cost in paid if cost < math.inf), 9),
+        bother_cost=round(sum(home.base_bother if bother is None else bother for bother in bothers), 9),
+        violations=paid.count(math.inf),
+    )
+
+
+def _day_of(run: Run, home: Home, dates: Sequence[date]) -> date:
+    return min(local_day(run.start, home.zone), dates[-1])
+
+
+def _times_paid(preference: Preference, jobs: Sequence[Job], home: Home) -> int:
+    own, *others = ([job for job in jobs if job.device == device] for device in preference.about)
+    if others:
+        return sum(_overlaps(one, [(r.start, r.end) for r in other.runs]) for one, other in product(own, others[0]))
+    return sum(_overlaps(job, list(_hours_near(job, preference, home))) for job in own)
+
+
+def _hours_near(job: Job, preference: Preference, home: Home) -> Iterator[tuple[datetime, datetime]]:
+    assert preference.between
+    for day in (job.day - DAY, job.day, job.day + DAY):
+        if day_name(day) in preference.on_days:
+            yield span(day, *preference.between, home.zone)
+
+
+def _overlaps(job: Job, spans: Sequence[tuple[datetime, datetime]]) -> bool:
+    return any(max(run.start, start) < min(run.end, end) for run in job.runs for start, end in spans)

@@ -1,0 +1,1 @@
+"""What we believe about the household, and what it could be asked. Pure."""

@@ -1,0 +1,134 @@
+"""What the household has told us, and what we believe about the rest."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cached_property
+from typing import NamedTuple
+
+import solver
+from app.home.day_parts import NIGHT
+from app.home.model import Home, Preference
+from app.questions.supplied import all_preferences, is_a_choice, is_about_the_night
+from app.schema import as_number
+from app.timing import DAY, HOUR, local_day
+
+# What people say a time is worth, in euros: fine, a nuisance, a real nuisance.
+TYPICAL_COSTS = (0, 0.5, 2)
+# Each of those counts as this many answers, against which the household's own are weighed.
+TYPICAL_WEIGHT = 8
+# An answer lasts for good, but prices change, so today's gain is trusted for three weeks.
+REUSE_DAYS = 21
+
+# Each reply multiplies the bother of later questions, by less and less as it fades with this half-life.
+RISE_AFTER_ANSWER, RISE_AFTER_NOT_NOW = 1.2, 1.6
+HALF_LIFE_DAYS = 28
+QUIET_AFTER_NOT_NOW = 3 * HOUR
+SNOOZE = 3 * DAY
+
+
+class Reply(NamedTuple):
+    """A question that was answered or, if `deferred`, met with "not now"."""
+
+    at: datetime
+    key: str
+    deferred: bool
+
+
+@dataclass(frozen=True)
+class Memory:
+    """`answers` are keyed by `Preference.key`. Until `curious_until`, the household has invited questions."""
+
+    answers: Mapping[str, float] = field(default_factory=dict)
+    replies: Sequence[Reply] = ()
+    curious_until: datetime | None = None
+
+
+@dataclass(frozen=True)
+class Beliefs:
+    home: Home
+    memory: Memory
+    now: datetime
+
+    @cached_property
+    def preferences(self) -> list[Preference]:
+        return all_preferences(self.home)
+
+    def cost(self, preference: Preference) -> float | None:
+        """The answer, else the declared cost, else nothing."""
+        if preference.key in self.memory.answers:
+            return self.memory.answers[preference.key]
+        return None if preference.cost == "?" else as_number(preference.cost)
+
+    def unknown(self, preference: Preference) -> solver.Unknown:
+        """The solver weighs one day's gain, so the bother is spread over the days that will reuse the answer."""
+        reuses = max(REUSE_DAYS * self.share_of_days(preference), 1)
+        return solver.Unknown(preference.id, self.bother(preference) / reuses, self._prior(preference))
+
+    def share_of_days(self, preference: Preference) -> float:
+        """On how many days the preference comes into play. A device on request is taken to run every other day."""
+        devices = [device for name in preference.about if (device := self.home.device(name))]
+        days = set(preference.on_days).intersection(*(device.days for device in devices))
+        return max(len(days), 1) / 7 / (2 if any(device.on_request for device in devices) else 1)
+
+    def _prior(self, preference: Preference) -> solver.Discrete:
+        """Leans towards the household's answers, most of all those about the same hours or the same device."""
+        scale = self.home.scale
+        weights = Counter({cost * scale: TYPICAL_WEIGHT for cost in TYPICAL_COSTS})
+        for other, cost in self._answered:
+            same_hours, same_device = other.between == preference.between, other.about == preference.about
+            weights[min(cost, max(TYPICAL_COSTS) * scale)] += (1 + 2 * same_hours) * (1 + same_device)
+        return solver.Discrete(tuple(weights), tuple(weights.values()))
+
+    @cached_property
+    def _answered(self) -> list[tuple[Preference, float]]:
+        answers = self.memory.answers
+        return [(preference, answers[preference.key]) for preference in self.preferences if preference.key in answers]
+
+    def guards_the_night(self, preference: Preference) -> bool:
+        """Whether it keeps a noisy device out of the night, because it is unasked or the answer was "never".
+
+        If the window has only night hours, the owner has already allowed them.
+        """
+        if self.cost(preference) not in (None, solver.FORBIDDEN) or not is_about_the_night(preference):
+            return False
+        device = self.home.device(preference.about[0])
+        return device is not None and self.home.is_noisy(device) and is_a_choice(device, NIGHT)
+
+    @property
+    def is_curious(self) -> bool:
+        return self.memory.curious_until is not None and self.now < self.memory.curious_until
+
+    def bother(self, preference: Preference) -> float:
+        base = self.home.base_bother if preference.bother is None else preference.bother
+        return 0 if self.is_curious else round(base * self._weariness, 6)
+
+    @cached_property
+    def _weariness(self) -> float:
+        return math.prod(
+            (RISE_AFTER_NOT_NOW if reply.deferred else RISE_AFTER_ANSWER)
+            ** math.exp2(-abs(self.now - reply.at).days / HALF_LIFE_DAYS)
+            for reply in self.memory.replies[-100:]
+        )
+
+    @cached_property
+    def has_asked_enough(self) -> bool:
+        today = local_day(self.now, self.home.zone)
+        replies = sum(local_day(reply.at, self.home.zone) == today for reply in self.memory.replies)
+        return replies >= self.home.questions_per_day
+
+    def may_ask(self, preference: Preference) -> bool:
+        if self.is_curious:
+            return True
+        return not self.has_asked_enough and all(
+            self.now >= reply.at + (SNOOZE if reply.key == preference.key else QUIET_AFTER_NOT_NOW)
+            for reply in self.memory.replies
+            if reply.deferred
+        )
+
+    def next_change(self) -> datetime | None:
+        """When a question that was put off may come back, or an invitation runs out."""
+        ends = [r.at + pause for r in self.memory.replies if r.deferred for pause in (QUIET_AFTER_NOT_NOW, SNOOZE)]
+        return min((end for end in [*ends, self.memory.curious_until] if end and end > self.now), default=None)

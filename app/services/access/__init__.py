@@ -1,0 +1,1 @@
+"""Who may do what: the password, tokens, and the buttons of notifications."""

@@ -1,0 +1,1 @@
+"""Hubs and phones, and the events that wait for them."""

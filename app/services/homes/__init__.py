@@ -1,0 +1,1 @@
+"""Homes, their prices and their exports."""

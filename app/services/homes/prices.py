@@ -1,0 +1,86 @@
+"""Taking in a home's prices and solar forecast, and looking at them."""
+
+from datetime import datetime
+from typing import Literal
+
+from pydantic import Field
+
+from app.home.price_files import read_for_home, require_currency
+from app.planner.energy_prices import Supply
+from app.prices.draft import ReadOptions
+from app.prices.series import Prices, moment
+from app.prices.solar import read_solar
+from app.schema import Model
+from app.services.context import Context
+from app.services.homes import homes
+from app.services.plans import plans, situation
+from app.store import homes as stored_homes
+from app.store.series import prices, solar
+from app.timing import Horizon
+
+Kind = Literal["prices", "solar"]
+_SERIES = {"prices": prices, "solar": solar}
+
+
+class Summary(Model):
+    source: str = Field(description="The format that was recognised, and the series if it has several.")
+    currency: str
+    intervals: int
+    start: datetime
+    end: datetime
+    min_price: float
+    max_price: float
+
+
+def upload(ctx: Context, home_id: str, data: bytes, options: ReadOptions) -> Summary:
+    return store(ctx, home_id, read_for_home(homes.get(ctx, home_id), data, options))
+
+
+def store(ctx: Context, home_id: str, read: Prices) -> Summary:
+    with plans.changing(ctx, home_id) as (session, row):
+        home = situation.home_of(row)
+        require_currency(home, read)
+        prices.merge(session, home_id, read.intervals)
+    values = [interval.price for interval in read.intervals]
+    return Summary(
+        source=read.source,
+        currency=home.currency,
+        intervals=len(values),
+        start=moment(read.intervals[0].start),
+        end=moment(read.intervals[-1].end),
+        min_price=min(values),
+        max_price=max(values),
+    )
+
+
+class SolarSummary(Model):
+    intervals: int
+    start: datetime
+    end: datetime
+    energy_kwh: float
+
+
+def upload_solar(ctx: Context, home_id: str, data: bytes) -> SolarSummary:
+    forecast = read_solar(data, homes.get(ctx, home_id).timezone)
+    with plans.changing(ctx, home_id) as (session, _):
+        solar.merge(session, home_id, forecast)
+    energy = round(sum((end - start) * kw for start, end, kw in forecast) / 3600, 3)
+    return SolarSummary(
+        intervals=len(forecast), start=moment(forecast[0].start), end=moment(forecast[-1].end), energy_kwh=energy
+    )
+
+
+def extent(ctx: Context, home_id: str, kind: Kind = "prices") -> tuple[datetime, datetime] | None:
+    with ctx.db.read() as session:
+        found = _SERIES[kind].extent(session, home_id)
+    return found and (moment(found[0]), moment(found[1]))
+
+
+def supply(ctx: Context, home_id: str, horizon: Horizon) -> Supply:
+    with ctx.db.read() as session:
+        return situation.load(session, stored_homes.get(session, home_id), ctx.clock()).supply(horizon)
+
+
+def clear(ctx: Context, home_id: str, kind: Kind = "prices") -> None:
+    with plans.changing(ctx, home_id) as (session, _):
+        _SERIES[kind].clear(session, home_id)

@@ -1,0 +1,1 @@
+"""Plans and what moves them: jobs, readings and answers. Status and history are views of them."""

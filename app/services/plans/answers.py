@@ -1,0 +1,156 @@
+"""Answering a home's questions, and what it remembers."""
+
+import math
+from datetime import datetime
+from typing import Literal
+
+from pydantic import Field
+from sqlmodel import Session
+
+from app.errors import Conflict, NotFound
+from app.home.editing import find
+from app.home.model import Home, Preference
+from app.home.words import Words
+from app.questions.supplied import all_preferences
+from app.schema import Answer, Model, as_answer, as_number
+from app.services.context import Context
+from app.services.plans import plans
+from app.services.plans.situation import home_of
+from app.store import homes, questions
+from app.store.tables import AnswerRow, QuestionRow
+from app.timing import MINUTE
+
+UNDO_OFFERED_FOR = 10 * MINUTE
+INVITATION_LASTS = 10 * MINUTE
+
+
+class Remembered(Model):
+    key: str
+    preference: str | None = Field(description="Null if the home no longer has what was asked about.")
+    subject: str
+    cost: Answer
+    answered_at: datetime
+
+
+class Asked(Model):
+    id: str
+    text: str
+    bother: float
+    state: Literal["open", "answered", "deferred", "withdrawn", "corrected"]
+    cost: Answer | None
+    asked_at: datetime
+    replied_at: datetime | None
+
+
+def answer(ctx: Context, home_id: str, question_id: str, cost: Answer) -> None:
+    """A question that was put off or withdrawn can still be answered: a phone may show it long after."""
+    number = as_number(cost)
+    with plans.changing(ctx, home_id) as (session, row):
+        question, home = questions.get(session, home_id, question_id), home_of(row)
+        remembered = session.get(AnswerRow, (home_id, question.key))
+        given = question.cost if question.state == "answered" else remembered and remembered.cost
+        if given is not None:
+            if given != number:
+                raise Conflict("that question already has a different answer", "question_id")
+            return
+        preference = next((p for p in all_preferences(home) if p.key == question.key), None)
+        if not preference:
+            raise Conflict("the home has changed, and that question no longer applies", "question_id")
+        question.state, question.cost, question.replied_at = "answered", number, ctx.clock()
+        _remember(session, home, preference, number, ctx.clock())
+
+
+def defer(ctx: Context, home_id: str, question_id: str) -> None:
+    """The reply "not now": no answer is stored, and the question stays away for a while."""
+    with plans.changing(ctx, home_id) as (session, row):
+        question = questions.get(session, home_id, question_id)
+        if question.state in ("open", "withdrawn"):
+            question.state, question.replied_at, row.curious_until = "deferred", ctx.clock(), None
+
+
+def invite(ctx: Context, home_id: str) -> None:
+    """For a few minutes, questions are no bother: any that could improve the plan is asked."""
+    with plans.changing(ctx, home_id) as (_, row):
+        row.curious_until = ctx.clock() + INVITATION_LASTS
+
+
+def correct(ctx: Context, home_id: str, preference_id: str) -> None:
+    """The tap on "not at this time": a guess becomes "never", and can be undone like an answer."""
+    with plans.changing(ctx, home_id) as (session, row):
+        home, now = home_of(row), ctx.clock()
+        preference = find(all_preferences(home), preference_id, "preference")
+        if session.get(AnswerRow, (home_id, preference.key)):
+            return
+        _remember(session, home, preference, math.inf, now)
+        text = Words(home, now).question(preference)
+        question = QuestionRow(home_id=home_id, key=preference.key, text=text, bother=0, asked_at=now)
+        question.state, question.cost, question.replied_at = "corrected", math.inf, now
+        session.add(question)
+
+
+def undo(ctx: Context, home_id: str, question_id: str) -> None:
+    """Takes back an answer or a "not now", and opens the question again."""
+    with plans.changing(ctx, home_id) as (session, _):
+        question = questions.get(session, home_id, question_id)
+        if not question.replied_at:
+            return
+        remembered = session.get(AnswerRow, (home_id, question.key))
+        if remembered and remembered.cost == question.cost:
+            session.delete(remembered)
+        if following := questions.open_one(session, home_id):
+            following.state = "withdrawn"
+            session.flush()
+        question.state, question.cost, question.replied_at = "open", None, None
+
+
+def remember(ctx: Context, home_id: str, preference_id: str, cost: Answer) -> None:
+    """Sets or changes an answer without being asked."""
+    with plans.changing(ctx, home_id) as (session, row):
+        home = home_of(row)
+        _remember(session, home, find(all_preferences(home), preference_id, "preference"), as_number(cost), ctx.clock())
+
+
+def forget(ctx: Context, home_id: str, key_or_preference_id: str) -> None:
+    with plans.changing(ctx, home_id) as (session, row):
+        keys = {preference.id: preference.key for preference in all_preferences(home_of(row))}
+        stored = session.get(AnswerRow, (home_id, keys.get(key_or_preference_id, key_or_preference_id)))
+        if not stored:
+            raise NotFound("This home remembers no such answer.")
+        session.delete(stored)
+
+
+def remembered(ctx: Context, home_id: str) -> list[Remembered]:
+    with ctx.db.read() as session:
+        ids = {preference.key: preference.id for preference in all_preferences(home_of(homes.get(session, home_id)))}
+        return [
+            Remembered(
+                key=row.key,
+                preference=ids.get(row.key),
+                subject=row.subject,
+                cost=as_answer(row.cost),
+                answered_at=row.answered_at,
+            )
+            for row in questions.answers(session, home_id)
+        ]
+
+
+def asked(ctx: Context, home_id: str) -> list[Asked]:
+    with ctx.db.read() as session:
+        return [_asked(row) for row in questions.every(session, homes.get(session, home_id).id)]
+
+
+def last_reply(ctx: Context, home_id: str) -> Asked | None:
+    """The reply that the page offers to undo."""
+    with ctx.db.read() as session:
+        recent = questions.replied_since(session, home_id, ctx.clock() - UNDO_OFFERED_FOR)
+        return _asked(recent[-1]) if recent else None
+
+
+def _asked(row: QuestionRow) -> Asked:
+    fields = row.model_dump(include=set(Asked.model_fields))
+    return Asked.model_validate({**fields, "cost": None if row.cost is None else as_answer(row.cost)})
+
+
+def _remember(session: Session, home: Home, preference: Preference, cost: float, now: datetime) -> None:
+    subject = Words(home, now).subject(preference)
+    session.merge(AnswerRow(home_id=home.id, key=preference.key, subject=subject, cost=cost, answered_at=now))

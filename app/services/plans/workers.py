@@ -1,0 +1,34 @@
+"""Plans a large home in another process. In this one, its search would fight every poll for the interpreter."""
+
+import os
+from concurrent.futures import Executor
+
+from app.planner.planning import Outcome, Situation, make_plan
+
+# Up to here a search takes less time than starting a process does.
+MOST_DEVICES_IN_PROCESS = 12
+IDLE_SECONDS = 120
+
+
+def _give_way() -> None:
+    if hasattr(os, "nice"):
+        os.nice(10)
+
+
+class Workers:
+    def __init__(self) -> None:
+        self._pool: Executor | None = None
+
+    def plan(self, situation: Situation) -> Outcome:
+        if len(situation.home.devices) <= MOST_DEVICES_IN_PROCESS:
+            return make_plan(situation)
+        # Imported late, since most servers never need it. Its workers leave when idle, and dead ones are replaced.
+        from loky import get_reusable_executor
+
+        self._pool = pool = get_reusable_executor(2, timeout=IDLE_SECONDS, initializer=_give_way)
+        outcome: Outcome = pool.submit(make_plan, situation).result()
+        return outcome
+
+    def close(self) -> None:
+        if self._pool:
+            self._pool.shutdown()

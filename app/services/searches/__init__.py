@@ -1,0 +1,1 @@
+"""Searches on the paper's model, for the API and the Lab."""
