@@ -48,7 +48,7 @@ class Program:
         self._highs.setOptionValue("threads", 1)
         self._costs: dict[int, float] = defaultdict(float)
         home = day.home
-        self._jobs = {d.id: self._charge(d) if d.is_charge else self._cycle(d) for d in home.devices}
+        self._jobs = {d.id: self._charge(d) if d.nature.can_pause else self._cycle(d) for d in home.devices}
         for slot in range(SLOTS):
             self._slot(day, slot)
         for device in home.devices:

@@ -50,7 +50,7 @@ def plan(
 
 def _report(made: Plan, words: Words) -> str:
     lines = [
-        f"{words.name(run.device)}: {words.day(run.start)} {words.hours(run.start, run.end)}, "
+        f"{words.home.name_of(run.device)}: {words.day(run.start)} {words.hours(run.start, run.end)}, "
         f"{words.money(run.energy_cost)}. {run.instruction or ''}".strip()
         for run in made.runs
     ]

@@ -2,15 +2,17 @@
 
 import math
 from datetime import time, timedelta
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints, model_validator
 
+from app.home.kinds import KINDS, KindName, foreign_fields
+from app.home.kinds.charge import MAX_CHARGE_HOURS
+from app.home.kinds.kind import Kind
 from app.schema import Model, Name, Number, Whole, fault, lower_case
 from app.timing import MINUTES_PER_DAY, WEEK, Days, WallTime
 
 MAX_KW = 10_000
-MAX_CHARGE_HOURS = 72
 
 
 def _fits_in_a_path(text: str) -> str:
@@ -26,15 +28,13 @@ Power = Annotated[Number, Field(ge=0, le=MAX_KW)]
 Energy = Annotated[Number, Field(ge=0.001, le=MAX_KW * MAX_CHARGE_HOURS)]
 Minutes = Annotated[Whole, Field(ge=0, le=MINUTES_PER_DAY)]
 
-ONLY_FOR = {"cycle": ("minutes", "profile_kw", "delay_button"), "charge": ("energy_kwh", "min_run_minutes")}
-
 
 class Device(Model):
     """A cycle runs unbroken. A charge runs at `power_kw` until it has its energy, and may pause."""
 
     id: Id = Field(max_length=80)
     name: Name
-    kind: Annotated[Literal["cycle", "charge"], BeforeValidator(lower_case)] = "cycle"
+    kind: Annotated[KindName, BeforeValidator(lower_case)] = "cycle"
     profile_kw: tuple[Power, ...] | None = Field(
         None, min_length=1, max_length=96, description="One value a quarter hour."
     )
@@ -63,35 +63,22 @@ class Device(Model):
 
     @model_validator(mode="after")
     def _has_one_shape(self) -> Self:
-        for field in ONLY_FOR["cycle" if self.is_charge else "charge"]:
+        for field in foreign_fields(self.kind):
             if getattr(self, field):
                 fault(field, f"doesn't apply to a {self.kind}")
-        if self.profile_kw is None:
-            for field in ("energy_kwh" if self.is_charge else "minutes", "power_kw"):
-                if getattr(self, field) is None:
-                    fault(
-                        field, "is required for a " + ("charge" if self.is_charge else "cycle that has no profile_kw")
-                    )
-        elif self.power_kw is not None:
-            fault("power_kw", "can't be given together with profile_kw")
-        elif math.ceil(self.duration / 15) != len(self.profile_kw):
-            fault("minutes", f"should end in the last of the profile's {len(self.profile_kw)} quarter hours")
-        if self.duration > 60 * MAX_CHARGE_HOURS:
-            fault("energy_kwh", f"would take more than {MAX_CHARGE_HOURS} hours at {self.power_kw:g} kW")
+        self.nature.check(self)
         if self.max_wait_minutes is not None and not self.after:
             fault("max_wait_minutes", "applies only to a device that runs after another")
         return self
 
     @property
-    def is_charge(self) -> bool:
-        return self.kind == "charge"
+    def nature(self) -> Kind:
+        return KINDS[self.kind]
 
     @property
     def duration(self) -> float:
-        """In minutes, to the millisecond."""
-        if self.energy_kwh and self.power_kw:
-            return max(round(3_600_000 * self.energy_kwh / self.power_kw), 1) / 60_000
-        return self.minutes or 15 * len(self.profile_kw or ())
+        """In minutes."""
+        return self.nature.minutes(self)
 
     @property
     def length(self) -> timedelta:
@@ -113,4 +100,4 @@ class Device(Model):
 
     def needing(self, energy_kwh: float | None) -> Self:
         """This charge, for a job that needs another amount."""
-        return self.model_copy(update={"energy_kwh": energy_kwh}) if self.is_charge and energy_kwh else self
+        return self.model_copy(update={"energy_kwh": energy_kwh}) if self.energy_kwh and energy_kwh else self

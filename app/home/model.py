@@ -159,8 +159,12 @@ class Home(Tuning):
     def device(self, device_id: str) -> Device | None:
         return next((device for device in self.devices if device.id == device_id), None)
 
+    def name_of(self, device_id: str) -> str:
+        device = self.device(device_id)
+        return device.name if device else device_id
+
     def is_noisy(self, device: Device) -> bool:
-        return self.supplies_questions and not device.is_charge if device.noisy is None else device.noisy
+        return self.supplies_questions and device.nature.is_noisy if device.noisy is None else device.noisy
 
     def as_json(self) -> dict[str, Any]:
         return self.model_dump(mode="json", exclude_none=True)

@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time
 
@@ -11,20 +10,17 @@ from babel.dates import format_date, format_skeleton, format_time
 from babel.lists import format_list
 from babel.numbers import format_currency, format_decimal, get_currency_precision
 
-from app.home.day_parts import DAY_PARTS, NIGHT
-from app.home.model import Home, Preference
-from app.schema import Answer
+from app.home.day_parts import NIGHT
+from app.home.model import Home
+from app.messages import Message, Term, Value, _, listed
 from app.timing import HOUR, WEEK, WEEKDAYS, WEEKEND, Days, local_day
 
+LANGUAGE = "en_GB"
 # Names that read well after "the". Any other is kept as the owner wrote it.
 _COMMON_NOUNS = {
     *("dishwasher", "washer", "washing machine", "dryer", "tumble dryer", "oven", "bread maker", "dehumidifier"),
     *("car", "electric car", "e-bike", "water heater", "boiler", "heat pump", "pool pump", "robot vacuum", "sauna"),
 }
-
-
-def listed(items: Sequence[str]) -> str:
-    return format_list(list(items), locale="en_GB")
 
 
 def sentence(text: str) -> str:
@@ -40,6 +36,28 @@ def _spaced(money: str) -> str:
 class Words:
     home: Home
     now: datetime
+
+    def say(self, message: Message) -> str:
+        said = message.worded(self._written)
+        first = message.values.get(message.text[1:].partition("}")[0])
+        opens_a_sentence = isinstance(first, Term) and message.text.startswith("{") and message.text.endswith(".")
+        return sentence(said) if opens_a_sentence else said
+
+    def _written(self, value: Value) -> str:
+        match value:
+            case Message():
+                return self.say(value)
+            case Term(form="list", value=tuple(items)):
+                return format_list([self._written(item) for item in items], locale=LANGUAGE)
+            case Term(form="days", value=tuple(days)):
+                return self.days(tuple(day for day in WEEK if day in days))
+            case Term(form="clock" | "day" | "moment" as form, value=str(text)):
+                return str(
+                    getattr(self, form)(datetime.fromisoformat(text) if "T" in text else time.fromisoformat(text))
+                )
+            case Term(form=form, value=plain):
+                return str(getattr(self, form)(plain))
+        return self.number(value) if isinstance(value, float) else str(value)
 
     def money(self, amount: float) -> str:
         # Adding zero turns a rounded -0.0 into 0.0.
@@ -66,6 +84,9 @@ class Words:
     def power(self, kw: float) -> str:
         return f"{self.number(kw)} kW"
 
+    def energy(self, kwh: float) -> str:
+        return f"{self.number(kwh)} kWh"
+
     def clock(self, when: datetime | time) -> str:
         wall = when.astimezone(self.home.zone).time() if isinstance(when, datetime) else when
         return format_time(wall, "short", locale=self.home.locale)
@@ -86,51 +107,25 @@ class Words:
         local = moment.astimezone(self.home.zone)
         ahead = (local.date() - local_day(self.now, self.home.zone)).days
         if NIGHT.holds(local.time()) and ahead == (local.hour < 12) and moment >= self.now - 2 * HOUR:
-            return "tonight"
+            return self.say(_("tonight"))
         if -1 <= ahead <= 1:
-            return ("yesterday", "today", "tomorrow")[ahead + 1]
-        return f"on {local:%A}" if 0 < ahead < 7 else f"on {self.calendar_date(local.date())}"
+            return self.say((_("yesterday"), _("today"), _("tomorrow"))[ahead + 1])
+        if 0 < ahead < 7:
+            return self.say(_("on {weekday}", weekday=format_date(local, "EEEE", locale=LANGUAGE)))
+        return self.say(_("on {date}", date=self.calendar_date(local.date())))
 
     def moment(self, moment: datetime) -> str:
-        return f"{self.day(moment)} at {self.clock(moment)}"
+        return self.say(_("{day} at {time}", day=self.day(moment), time=self.clock(moment)))
 
     @staticmethod
     def duration(minutes: float) -> str:
         hours, rest = divmod(math.ceil(minutes), 60)
         return " ".join([f"{hours} h"] * (hours > 0) + [f"{rest} min"] * (rest > 0 or not hours))
 
+    def days(self, days: Days) -> str:
+        named = {WEEK: _("every day"), WEEKDAYS: _("on weekdays"), WEEKEND: _("at weekends")}
+        return self.say(named.get(days) or _("on {days}", days=listed(day.title() for day in days)))
+
     @staticmethod
-    def days(days: Days) -> str:
-        named = {WEEK: "every day", WEEKDAYS: "on weekdays", WEEKEND: "at weekends"}
-        return named.get(days) or f"on {listed([day.title() for day in days])}"
-
-    def name(self, device_id: str) -> str:
-        device = self.home.device(device_id)
-        return device.name if device else device_id
-
-    def the(self, device_id: str) -> str:
-        name = self.name(device_id)
+    def the(name: str) -> str:
         return f"the {name.lower()}" if name.lower() in _COMMON_NOUNS else name
-
-    def when(self, preference: Preference, device_id: str | None = None) -> str:
-        """The preference as said of one device: "at night (22:00–06:00)", "at the same time as the dryer"."""
-        if not preference.between:
-            one, other = preference.about
-            return f"at the same time as {self.the(one if other == device_id else other)}"
-        start, end = preference.between
-        days = f" {self.days(preference.on_days)}" if preference.on_days != WEEK else ""
-        for part in DAY_PARTS:
-            if part.between == preference.between:
-                return f"{part.phrase} ({self.hours(start, end)}){days}"
-        return f"between {self.clock(start)} and {self.clock(end)}{days}"
-
-    def subject(self, preference: Preference) -> str:
-        return f"{self.name(preference.about[0])} {self.when(preference)}"
-
-    def question(self, preference: Preference) -> str:
-        return f"Would you mind {self.the(preference.about[0])} running {self.when(preference)}?"
-
-    def answer(self, cost: Answer) -> str:
-        if cost == "never":
-            return "Never"
-        return f"Only if it saves {self.money(cost)}" if cost else "Fine"

@@ -52,7 +52,7 @@ def messages(topics: Topics, home: Home, status: Status, words: Words) -> dict[s
         name = slug(device.id)
         if device.id in status.devices:
             states[topics.of_device(name, "state")] = status.devices[device.id].model_dump(mode="json")
-            parts = _device_parts(topics, name, "Plugged in" if device.is_charge else "Loaded")
+            parts = _device_parts(topics, name, words.say(device.nature.ready))
             configs[topics.config(name)] = _config(topics, name, device.name, topics.of_device(name, "state"), parts)
     return {topic: json.dumps(payload) for topic, payload in (states | configs).items()}
 

@@ -4,11 +4,13 @@ from dataclasses import replace
 
 import solver
 from app.home.day_parts import NIGHT
-from app.home.words import Words, sentence
+from app.home.words import Words
 from app.jobs.model import Choice, Question
+from app.messages import Message, _, day, money
 from app.planner.compile import Term
 from app.planner.placement import Placement
 from app.planner.solving import options_for
+from app.questions import wording
 from app.questions.beliefs import TYPICAL_COSTS
 from app.schema import Answer
 
@@ -31,8 +33,8 @@ def next_question(placement: Placement) -> Question | None:
     return Question(
         id=term.preference.id,
         preference=term.preference.id,
-        text=words.question(term.preference),
-        stake=_stake(placement, term, words, options),
+        text=words.say(wording.question(term.preference, beliefs.home)),
+        stake=words.say(_stake(placement, term, words, options)),
         bother=beliefs.bother(term.preference),
         choices=choices(words),
     )
@@ -41,10 +43,10 @@ def next_question(placement: Placement) -> Question | None:
 def choices(words: Words) -> list[Choice]:
     """Three, because a phone notification has room for three buttons."""
     costs: list[Answer] = [0, TYPICAL_COSTS[1] * words.home.scale, "never"]
-    return [Choice(label=words.answer(cost), cost=cost) for cost in costs]
+    return [Choice(label=words.say(wording.answer(cost)), cost=cost) for cost in costs]
 
 
-def _stake(placement: Placement, term: Term, words: Words, options: solver.Options) -> str:
+def _stake(placement: Placement, term: Term, words: Words, options: solver.Options) -> Message:
     """Compares the plan after "fine" with the plan after "never". The present plan is one of the two."""
     compiled, is_used = placement.compiled, term.is_paid_by(placement.assignment)
     answer = {term.preference.id: solver.FORBIDDEN if is_used else 0}
@@ -53,15 +55,17 @@ def _stake(placement: Placement, term: Term, words: Words, options: solver.Optio
     )
     fine, never = (placement, other) if is_used else (other, placement)
     if not term.is_paid_by(fine.assignment):
-        return "It would save nothing by itself today, but your answer is kept for other days."
+        return _("It would save nothing by itself today, but your answer is kept for other days.")
     if len(never.left_out) > len(fine.left_out):
-        return "No other time is left for it."
+        return _("No other time is left for it.")
     saving = never.energy_cost - fine.energy_cost
     if saving <= 0 or not words.is_visible(saving):
-        return "Your answer would take the place of a guess in the plan."
+        return _("Your answer would take the place of a guess in the plan.")
     moving = next(index for index in term.scope if compiled.variables[index].rest)
-    day = words.day(compiled.variables[moving].start_of(fine.assignment[moving]))
-    if day == "today" and term.preference.between == NIGHT.between:
-        day = "tonight"
+    start = compiled.variables[moving].start_of(fine.assignment[moving])
+    is_tonight = term.preference.between == NIGHT.between and words.day(start) == words.say(_("today"))
     monthly = saving * DAYS_A_MONTH * compiled.beliefs.share_of_days(term.preference)
-    return f"{sentence(day)} that would save {words.money(saving)}, about {words.rough_money(monthly)} a month."
+    amounts = {"amount": money(saving), "monthly": money(monthly, rough=True)}
+    if is_tonight:
+        return _("Tonight that would save {amount}, about {monthly} a month.", **amounts)
+    return _("{day} that would save {amount}, about {monthly} a month.", day=day(start), **amounts)

@@ -7,7 +7,8 @@ import numpy as np
 from pydantic import Field, ValidationError, ValidatorFunctionWrapHandler, WrapValidator
 
 from app.errors import Conflict, Refusal
-from app.home.device import MAX_CHARGE_HOURS, Device, Energy
+from app.home.device import Device, Energy
+from app.home.kinds.charge import MAX_CHARGE_HOURS
 from app.home.words import Words, sentence
 from app.jobs.model import Job, Run
 from app.planner.agenda import DAYS_AHEAD, next_jobs, window_on
@@ -58,14 +59,14 @@ class Changes:
         self._jobs = next_jobs(situation.beliefs, situation.earlier)
         self.job = next((job for job in self._jobs if job.device == device.id), None)
         self._has_started = self.job is not None and self.job.has_started(situation.now)
-        self._the_device = self._words.the(device.id)
+        self._the_device = self._words.the(device.name)
 
     def request(self, wish: Wish) -> list[Job]:
         """It is loaded, or plugged in. The job takes the place of a recurring one that it would run into."""
         job, device, now, signature = self.job, self._device, self._now, wish.model_dump_json()
         if job and job.request == signature and not job.skipped and (self._has_started or not device.delay_button):
             return []
-        if self._has_started and not device.is_charge:
+        if self._has_started and not device.nature.can_pause:
             raise self._already_running()
         opens = (
             max(self._first_after(now - MINUTE, wish.earliest_start), now) if wish.earliest_start is not None else now
@@ -118,10 +119,12 @@ class Changes:
         running = [run for run in (job.runs if job else ()) if run.start - ON_TIME <= self._situation.now < run.end]
         if not job or not (running or self._has_started):
             return self.run_now(reported=True)
-        if not job.confirmed and not self._device.is_charge and self._now - job.runs[0].start > ON_TIME:
+        if not job.confirmed and not self._device.nature.can_pause and self._now - job.runs[0].start > ON_TIME:
             return [self._started(job.but(runs=()), self._device, self._now, reported=True)]
         return [
-            job.but(confirmed=True, locked_from=None if self._device.is_charge and not job.locked_from else self._now)
+            job.but(
+                confirmed=True, locked_from=None if self._device.nature.can_pause and not job.locked_from else self._now
+            )
         ]
 
     def finished(self, *, confirmed: bool = True) -> list[Job]:
@@ -135,7 +138,7 @@ class Changes:
         runs = tuple(self._cut(run) for run in job.runs if run.start <= now)
         share = (
             sum(run.energy_kwh for run in runs) / self._device.needing(job.energy_kwh).energy
-            if self._device.is_charge
+            if self._device.nature.can_pause
             else 1
         )
         usual_cost = job.usual_cost and job.usual_cost * share
@@ -148,7 +151,7 @@ class Changes:
     def _cut(self, run: Run) -> Run:
         """A cycle that ends early has still used its energy. A charge has not."""
         end = min(run.end, self._now)
-        share = (end - run.start) / (run.end - run.start) if self._device.is_charge else 1
+        share = (end - run.start) / (run.end - run.start) if self._device.nature.can_pause else 1
         amounts = {name: share * getattr(run, name) for name in ("energy_kwh", "energy_cost", "solar_kwh")}
         return run.model_copy(update={"end": end, **amounts})
 
@@ -213,7 +216,7 @@ class Changes:
         )
 
     def _needing(self, wish: Wish) -> Device:
-        if wish.energy_kwh and not self._device.is_charge:
+        if wish.energy_kwh and not self._device.nature.can_pause:
             raise Refusal("applies only to a charge", "energy_kwh")
         device = self._device.needing(wish.energy_kwh)
         if device.length > MAX_CHARGE_HOURS * HOUR:

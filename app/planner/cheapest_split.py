@@ -21,7 +21,7 @@ def shortest_run(device: Device) -> int:
 
 def can_split(device: Device) -> bool:
     last_run = device.duration - 15 * shortest_run(device)
-    return device.is_charge and last_run > 0 and last_run >= (device.min_run_minutes or 0)
+    return device.nature.can_pause and last_run > 0 and last_run >= (device.min_run_minutes or 0)
 
 
 def cheapest_splits(

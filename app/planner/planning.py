@@ -115,7 +115,7 @@ def _search(situation: Situation, beliefs: Beliefs, jobs: list[Job]) -> _Found:
     unplanned = []
     for rank, index in enumerate(placement.left_out):
         fix = partial(_earliest_end, situation, placement, placed, index, supply) if rank < MAX_FIXES else lambda: None
-        unplanned.append(Unplanned(device=jobs[index].device, reason=why_left_out(placement, index, words, fix)))
+        unplanned.append(Unplanned(device=jobs[index].device, reason=words.say(why_left_out(placement, index, fix))))
     paid = [term.cost or 0 for term in placement.compiled.terms if term.is_paid_by(placement.assignment)]
     return _Found(
         jobs=costed(placed, situation.finished_energy(supply.horizon), supply, home),

@@ -5,11 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 import solver
-from app.home.words import Words, listed
+from app.home.words import Words
 from app.jobs.model import Alternative
+from app.messages import Message, _, clock, listed, money, the
 from app.planner.compile import Term, along
 from app.planner.placement import Placement
 from app.planner.schedules import Floats, first_minutes_of
+from app.questions import wording
 
 
 class Reasons(NamedTuple):
@@ -27,7 +29,7 @@ def explain(placement: Placement, index: int, words: Words) -> Reasons:
     return Reasons(
         guess=bool(guessed),
         guesses=tuple(term.preference.id for term in guessed),
-        why=_why(placement, terms, index, costs, words),
+        why=words.say(_why(placement, terms, index, costs, words)),
         alternative=_alternative(placement, index, costs),
     )
 
@@ -40,32 +42,35 @@ def _slots_inside(placement: Placement, term: Term, index: int) -> int:
     return int((variable.minutes[placement.assignment[index]] > hours).sum())
 
 
-def _why(placement: Placement, terms: list[Term], index: int, costs: Floats, words: Words) -> str:
+def _why(placement: Placement, terms: list[Term], index: int, costs: Floats, words: Words) -> Message:
     variable, chosen = placement.compiled.variables[index], placement.assignment[index]
     if len(costs) == 2:
-        return "It is the only time that fits its window."
+        return _("It is the only time that fits its window.")
     cheapest = int(costs[:-1].argmin())
-    missed = costs[chosen] - costs[cheapest]
+    missed = costs.item(chosen) - costs.item(cheapest)
     if words.is_visible(missed):
-        objection = _objection(placement, terms, index, cheapest, words)
-        other = (
-            "Another split"
-            if variable.schedules.pauses[cheapest]
-            else f"Starting at {words.clock(variable.start_of(cheapest))}"
+        less, objection = money(missed), _objection(placement, terms, index, cheapest)
+        if variable.schedules.pauses[cheapest]:
+            return _("Another split would cost {amount} less, but {objection}.", amount=less, objection=objection)
+        return _(
+            "Starting at {time} would cost {amount} less, but {objection}.",
+            time=clock(variable.start_of(cheapest)),
+            amount=less,
+            objection=objection,
         )
-        return f"{other} would cost {words.money(missed)} less, but {objection}."
     if not words.is_visible(costs[:-1].max() - costs[cheapest]):
-        return "The price is about the same all through its window."
-    sunny = placement.energy[index] @ (placement.compiled.supply.solar_gain > 0) > 0
-    return f"It is the cheapest time in its window{', counting the sun' if sunny else ''}."
+        return _("The price is about the same all through its window.")
+    if placement.energy[index] @ (placement.compiled.supply.solar_gain > 0) > 0:
+        return _("It is the cheapest time in its window, counting the sun.")
+    return _("It is the cheapest time in its window.")
 
 
-def _objection(placement: Placement, terms: list[Term], index: int, value: int, words: Words) -> str:
+def _objection(placement: Placement, terms: list[Term], index: int, value: int) -> Message:
     compiled, assignment = placement.compiled, placement.assignment
     for order in compiled.orders:
         if index in order.scope and not order.allowed[along(order.scope, index, assignment)][value]:
-            leader, follower = (words.the(compiled.variables[i].device.id) for i in order.scope)
-            return f"{follower} has to follow {leader}"
+            leader, follower = (the(compiled.variables[i].device.name) for i in order.scope)
+            return _("{follower} has to follow {leader}", follower=follower, leader=leader)
     met = [
         t
         for t in terms
@@ -73,26 +78,24 @@ def _objection(placement: Placement, terms: list[Term], index: int, value: int, 
     ]
     if met:
         term = max(met, key=lambda term: term.cost or 0)
-        when = words.when(term.preference, compiled.variables[index].device.id)
+        when = wording.when(term.preference, compiled.beliefs.home, compiled.variables[index].device.id)
         if term.cost is None:
-            return f"we haven’t asked whether it may run {when}"
-        return (
-            f"you said never {when}"
-            if term.cost == solver.FORBIDDEN
-            else f"running {when} must save {words.money(term.cost)}"
-        )
+            return _("we haven’t asked whether it may run {when}", when=when)
+        if term.cost == solver.FORBIDDEN:
+            return _("you said never {when}", when=when)
+        return _("running {when} must save {amount}", when=when, amount=money(term.cost))
     if not placement.fits(index)[value]:
-        others = listed([words.the(device) for device in crowding(placement, index, [value])])
-        return f"with {others} it would go over the power limit"
-    return "that is too little to change the plan for"
+        others = listed(map(the, crowding(placement, index, [value])))
+        return _("with {others} it would go over the power limit", others=others)
+    return _("that is too little to change the plan for")
 
 
 def crowding(placement: Placement, index: int, values: list[int]) -> list[str]:
-    """The devices that run in the slots where these values of a variable would go over the limit."""
+    """The names of the devices that run in the slots where these values of a variable would go over the limit."""
     variables = placement.compiled.variables
     over = (variables[index].schedules.power[values] > placement.room_without(index)).any(axis=0)
     return [
-        variable.device.id
+        variable.device.name
         for other, variable in enumerate(variables)
         if other != index and variable.minutes[placement.assignment[other], over].any()
     ]

@@ -92,7 +92,7 @@ def _detour(placement: Placement, index: int, share: float) -> Placement:
 def _with_last_split(variable: Variable) -> Variable:
     """Lets a charge stay as the last plan split it, if those slots are still inside its window."""
     slots, job, rest = variable.planned_before, variable.job, variable.rest
-    if not rest or not rest.is_charge or len(slots) != len(rest.profile) or variable.value_before is not None:
+    if not rest or not rest.nature.can_pause or len(slots) != len(rest.profile) or variable.value_before is not None:
         return variable
     runs = job.runs[len(variable.committed) :]
     shortest = min(run.end - run.start for run in runs) / MINUTE

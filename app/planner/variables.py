@@ -32,7 +32,9 @@ class Variable:
         rest: Device | None = device
         if committed:
             remaining = device.energy - sum(run.energy_kwh for run in committed)
-            resumes = device.is_charge and not job.is_locked(now) and (job.short or len(committed) < len(job.runs))
+            resumes = (
+                device.nature.can_pause and not job.is_locked(now) and (job.short or len(committed) < len(job.runs))
+            )
             rest = device.needing(round(remaining, 6)) if resumes and remaining > 1e-4 else None
         ready = ceil_quarter(max(now, job.opens, *(run.end for run in committed)))
         return cls(job, device, committed, rest, ready, horizon)

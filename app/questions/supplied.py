@@ -36,7 +36,7 @@ def _supplied(device: Device) -> list[Preference]:
             days=days,
             cost=0 if device.usual_start is not None and part.holds(device.usual_start) else "?",
         )
-        for part in (DAY_PARTS if not device.is_charge else [NIGHT] if device.noisy else [])
+        for part in (DAY_PARTS if device.nature.is_noisy else [NIGHT] if device.noisy else [])
         if is_a_choice(device, part)
         for suffix, days in ([("", None)] if part is NIGHT else [("-weekdays", WEEKDAYS), ("-weekends", WEEKEND)])
         if days is None or device.on_request or _may_run_on(device, days)

@@ -6,7 +6,8 @@ from fastapi import APIRouter, Response
 
 from app.errors import Refusal
 from app.home import editing
-from app.home.device import ONLY_FOR, Device
+from app.home.device import Device
+from app.home.kinds import KINDS, foreign_fields
 from app.home.model import Home
 from app.home.presets import PRESETS
 from app.schema import validated
@@ -26,7 +27,7 @@ def devices_page(page: InHome) -> Response:
 def new_device(page: InHome, preset: str = "") -> Response:
     blank = Device(id="new", name="New", minutes=60, power_kw=1, earliest_start=time(7), finish_by=time(22))
     start = PRESETS.get(preset, blank)
-    data = start.model_dump(mode="json") | {"noisy": not start.is_charge, "name": start.name * (start is not blank)}
+    data = start.model_dump(mode="json") | {"noisy": start.nature.is_noisy, "name": start.name * (start is not blank)}
     return page.render("devices/edit.html", form=Form.showing(data, page.home.locale), device=None)
 
 
@@ -71,7 +72,7 @@ def _device_from(form: Form, device_id: str, home: Home) -> Device:
     """The form has inputs for both kinds, of which the hidden ones don't count."""
     data = {"name": "", "days": [], **form.data(locale=home.locale), "id": device_id, "noisy": bool(form["noisy"])}
     hidden = [
-        *ONLY_FOR["cycle" if form["kind"] == "charge" else "charge"],
+        *foreign_fields(form["kind"] if form["kind"] in KINDS else "cycle"),
         *([] if form["after"] else ["max_wait_minutes"]),
     ]
     return validated(Device, {name: value for name, value in data.items() if name not in hidden})

@@ -12,7 +12,9 @@ from markupsafe import Markup, escape
 
 from app.bundle import TEMPLATES
 from app.errors import Refusal
+from app.home.kinds import KINDS
 from app.home.words import Words, sentence
+from app.questions import wording
 from app.services.context import Context
 from app.services.homes import homes
 from app.services.searches.searches import Searches
@@ -28,6 +30,7 @@ templates = Environment(
     lstrip_blocks=True,
     auto_reload=False,
 )
+templates.globals.update(kinds=KINDS, wording=wording)
 templates.filters.update(
     sentence=sentence,
     figure=lambda value: f"{round(value, 2):,.15g}" if isinstance(value, float) else "–" if value is None else value,

@@ -69,7 +69,7 @@ def test_a_plan_is_valid_and_close_to_the_optimum_of_highs(seed):
     check(day, plan)
     assert bool(plan.unplanned) == (optimum == math.inf)
     # A known weak spot: to gain there, a charge and the job that is tied to it must move at once.
-    charges = {device.id for device in day.home.devices if device.is_charge}
+    charges = {device.id for device in day.home.devices if device.kind == "charge"}
     tied = any(d.max_wait_minutes == 0 and charges & {d.id, d.after} for d in day.home.devices)
     assert plan.unplanned or optimum - 1e-6 <= plan.energy_cost + plan.preference_cost <= optimum * (
         1.05 if tied else 1.005

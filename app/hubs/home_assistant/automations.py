@@ -23,7 +23,7 @@ PRICES_OF_SENSOR = """\
 
 
 def request(names: Names, device: Device) -> Yaml:
-    alias = f"{device.name} is {'plugged in' if device.is_charge else 'loaded'}"
+    alias = f"{device.name} is {str(device.nature.ready).lower()}"
     return {"alias": alias, "sequence": [_call(names, f"devices/{quote(device.id)}/request"), _refresh(names)]}
 
 

@@ -11,6 +11,7 @@ from app.errors import Conflict, NotFound
 from app.home.editing import find
 from app.home.model import Home, Preference
 from app.home.words import Words
+from app.questions import wording
 from app.questions.supplied import all_preferences
 from app.schema import Answer, Model, as_answer, as_number
 from app.services.context import Context
@@ -82,7 +83,7 @@ def correct(ctx: Context, home_id: str, preference_id: str) -> None:
         if session.get(AnswerRow, (home_id, preference.key)):
             return
         _remember(session, home, preference, math.inf, now)
-        text = Words(home, now).question(preference)
+        text = Words(home, now).say(wording.question(preference, home))
         question = QuestionRow(home_id=home_id, key=preference.key, text=text, bother=0, asked_at=now)
         question.state, question.cost, question.replied_at = "corrected", math.inf, now
         session.add(question)
@@ -152,5 +153,5 @@ def _asked(row: QuestionRow) -> Asked:
 
 
 def _remember(session: Session, home: Home, preference: Preference, cost: float, now: datetime) -> None:
-    subject = Words(home, now).subject(preference)
+    subject = Words(home, now).say(wording.subject(preference, home))
     session.merge(AnswerRow(home_id=home.id, key=preference.key, subject=subject, cost=cost, answered_at=now))
