@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 def energy_by(profile: Sequence[float], minutes: ArrayLike) -> NDArray[np.float64]:
     """The kWh drawn after each of `minutes`. Past the profile's end, its last power goes on."""
     edges = 15 * np.arange(len(profile) + 1)
-    within = np.interp(minutes, edges, np.concatenate([[0], np.cumsum(profile)]) / 4)
+    within = np.interp(np.asarray(minutes, dtype=float), edges, np.concatenate([[0], np.cumsum(profile)]) / 4)
     return np.asarray(within + np.maximum(np.asarray(minutes) - edges[-1], 0) * profile[-1] / 60)
 
 

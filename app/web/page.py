@@ -29,7 +29,10 @@ templates = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
     auto_reload=False,
+    extensions=["jinja2.ext.i18n"],
 )
+templates.install_null_translations(newstyle=True)  # type: ignore[attr-defined]
+templates.policies["ext.i18n.trimmed"] = True
 templates.globals.update(kinds=KINDS, wording=wording)
 templates.filters.update(
     sentence=sentence,
