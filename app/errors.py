@@ -1,24 +1,42 @@
 """Refusals: what the product says when it won't do something. Pages, API and command line all show these."""
 
+from collections.abc import Iterable
+from functools import reduce
+
+from app.messages import Message, Value, _, verbatim
+
 
 def _printable(text: str) -> str:
     """A refusal may quote its input, which can be huge or hold half of a surrogate pair."""
     return text[:2000].encode(errors="replace").decode()
 
 
+def either(choices: Iterable[Value]) -> Value:
+    return reduce(lambda one, other: _("{one} or {other}", one=one, other=other), choices)
+
+
 class Refusal(Exception):  # noqa: N818
-    """`field` is the dotted path of the input at fault, or the option that would settle the matter."""
+    """`field` is the dotted path of the input at fault, or the option that would settle the matter.
+
+    The message holds no `Term`, since it may be shown where there is no home. A plain text is never translated.
+    """
 
     code = "invalid"
     status = 422
 
-    def __init__(self, message: str, field: str | None = None) -> None:
+    def __init__(self, message: Message | str, field: str | None = None) -> None:
         super().__init__(message)
-        self.message = _printable(message)
+        text = _printable(str(message))
+        self.message = message if isinstance(message, Message) and str(message) == text else verbatim(text)
         self.field = field and _printable(field)
 
+    @property
+    def in_full(self) -> Message:
+        """For where the message does not stand beside its field."""
+        return _("{field}: {problem}", field=self.field, problem=self.message) if self.field else self.message
+
     def __str__(self) -> str:
-        return f"{self.field}: {self.message}" if self.field else self.message
+        return str(self.in_full)
 
 
 class Unauthorized(Refusal):
@@ -56,8 +74,10 @@ class Busy(Refusal):
 class CannotStore(Refusal):
     code, status = "cannot_store", 507
 
-    def __init__(self, cause: str) -> None:
-        super().__init__(f"{cause}, so this could not be finished. Nothing stored is lost. Make room, and try again.")
+    def __init__(self, cause: Message | str) -> None:
+        super().__init__(
+            _("{cause}, so this could not be finished. Nothing stored is lost. Make room, and try again.", cause=cause)
+        )
 
 
 class Ambiguous(Refusal):
@@ -65,19 +85,19 @@ class Ambiguous(Refusal):
 
     code = "ambiguous"
 
-    def __init__(self, message: str, field: str, choices: list[str]) -> None:
+    def __init__(self, message: Message | str, field: str, choices: list[str]) -> None:
         super().__init__(message, field)
         self.choices = choices
 
-    def advice(self, option: str) -> str:
+    def advice(self, option: Message | str) -> Message:
         """`option` is the field as the reader must spell it. The only choice "" means leaving it out."""
         if self.choices == [""]:
-            return f"Leave out {option}."
-        return (
-            f"Use {option}."
-            if self.field == "series" or not self.choices
-            else f"Use {option} with {' or '.join(self.choices)}."
-        )
+            return _("Leave out {option}.", option=option)
+        if self.field == "series" or not self.choices:
+            return _("Use {option}.", option=option)
+        return _("Use {option} with {choices}.", option=option, choices=either(self.choices))
 
-    def __str__(self) -> str:
-        return f"{self.message} {self.advice(f'the option `{self.field}`')}"
+    @property
+    def in_full(self) -> Message:
+        option = _("the option `{name}`", name=self.field or "")
+        return _("{problem} {advice}", problem=self.message, advice=self.advice(option))

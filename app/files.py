@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from app.errors import Refusal, TooLarge
+from app.messages import _
 
 MAX_BYTES = 64 * 1024 * 1024
 MAX_NESTING = 64
@@ -19,7 +20,7 @@ _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,80}encoding=["']([\w.-]{1,30})["']""
 
 def check_size(size: int) -> None:
     if size > MAX_BYTES:
-        raise TooLarge(f"It is larger than the limit of {MAX_BYTES // 2**20} MB.")
+        raise TooLarge(_("It is larger than the limit of {limit} MB.", limit=MAX_BYTES // 2**20))
 
 
 def decode(data: bytes, *, any_code_page: bool = False) -> str:
@@ -37,8 +38,10 @@ def decode(data: bytes, *, any_code_page: bool = False) -> str:
         if any_code_page and encoding.startswith("utf-8"):
             return _in_a_code_page(data.removeprefix(codecs.BOM_UTF8))
         line = data.count(b"\n", 0, error.start) + 1
-        message = (
-            f"Line {line} is not {encoding.upper()} text, and its encoding can't be known. Save the file as UTF-8."
+        message = _(
+            "Line {line} is not {encoding} text, and its encoding can't be known. Save the file as UTF-8.",
+            line=line,
+            encoding=encoding.upper(),
         )
         raise Refusal(message) from None
 
@@ -54,24 +57,32 @@ def _in_a_code_page(data: bytes) -> str:
 def parse_json(text: str, key: Callable[[str], str] = str) -> Any:
     """`key` is applied to the keys of every object."""
     if not text.strip():
-        raise Refusal("There is nothing in it: JSON was expected.")
+        raise Refusal(_("There is nothing in it: JSON was expected."))
     if _nesting(text) > MAX_NESTING:
-        raise TooLarge(f"The JSON is nested deeper than the limit of {MAX_NESTING} levels.")
+        raise TooLarge(_("The JSON is nested deeper than the limit of {limit} levels.", limit=MAX_NESTING))
 
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         result = {key(name): value for name, value in pairs}
         if len(result) < len(pairs):
             for name, value in pairs:
                 if result[key(name)] is not value and result[key(name)] != value:
-                    raise Refusal(f"The key {name!r} appears twice in one object, with different values.")
+                    raise Refusal(
+                        _("The key {key} appears twice in one object, with different values.", key=repr(name))
+                    )
         return result
 
     try:
         return json.loads(text, object_pairs_hook=without_repeats)
     except json.JSONDecodeError as error:
-        raise Refusal(f"This is not valid JSON: {error.msg} at line {error.lineno}, column {error.colno}.") from None
+        message = _(
+            "This is not valid JSON: {cause} at line {line}, column {column}.",
+            cause=error.msg,
+            line=error.lineno,
+            column=error.colno,
+        )
+        raise Refusal(message) from None
     except ValueError:
-        raise Refusal("The JSON holds a number that is too long.") from None
+        raise Refusal(_("The JSON holds a number that is too long.")) from None
 
 
 def _nesting(text: str) -> int:

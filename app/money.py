@@ -5,6 +5,8 @@ from typing import Annotated
 from babel.numbers import is_currency
 from pydantic import AfterValidator, Field
 
+from app.messages import _
+
 # Round numbers near one euro. They size defaults and suggested answers, and never convert a price.
 _UNITS_PER_EURO = {
     2: "AUD BAM BGN NZD",
@@ -28,7 +30,7 @@ def scale_of(currency: str) -> float:
 def currency_code(code: str) -> str:
     code = code.strip().upper()
     if not is_currency(code):
-        raise ValueError("should be a currency code such as EUR")
+        raise ValueError(_("should be a currency code such as EUR"))
     return code
 
 

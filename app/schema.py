@@ -19,7 +19,8 @@ from pydantic import (
 )
 from pydantic_core import PydanticCustomError
 
-from app.errors import Refusal
+from app.errors import Refusal, either
+from app.messages import Message, _
 
 # Floats hold every whole number up to here, and sums of many such costs stay finite.
 MAX_COST = 1e15
@@ -34,10 +35,11 @@ class Model(BaseModel):
 def _as_people_write_it(value: object) -> object:
     """Lets a number be text with a decimal comma, and keeps true from passing for 1."""
     if isinstance(value, bool):
-        raise ValueError("should be a number")
+        raise ValueError(_("should be a number"))
     if isinstance(value, str) and re.fullmatch(r"-?\d*,\d+", text := value.strip()):
         if re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", text):
-            raise ValueError(f"could be {text.replace(',', '.')} or {text.replace(',', '')}; write one of those")
+            small, large = text.replace(",", "."), text.replace(",", "")
+            raise ValueError(_("could be {small} or {large}; write one of those", small=small, large=large))
         return text.replace(",", ".")
     return value
 
@@ -50,9 +52,9 @@ def _web_address(text: str) -> str:
     try:
         HttpUrl(text)
     except ValidationError:
-        raise ValueError("should be an address that begins with http:// or https://") from None
+        raise ValueError(_("should be an address that begins with http:// or https://")) from None
     if not text.lower().startswith(("http://", "https://")) or not text.isprintable() or " " in text:
-        raise ValueError("should begin with http:// or https://, and have no spaces")
+        raise ValueError(_("should begin with http:// or https://, and have no spaces"))
     return text
 
 
@@ -65,7 +67,8 @@ def _cost_or(*words: str) -> tuple[PlainValidator, WithJsonSchema]:
         except (TypeError, ValueError, OverflowError):
             number = math.nan
         if not 0 <= number <= MAX_COST:
-            raise ValueError(f"should be a number from 0 to {MAX_COST:.0e}, or " + " or ".join(f'"{w}"' for w in words))
+            most, quoted = f"{MAX_COST:.0e}", either(f'"{word}"' for word in words)
+            raise ValueError(_("should be a number from 0 to {most}, or {words}", most=most, words=quoted))
         return number
 
     schema = {"anyOf": [{"type": "number", "minimum": 0, "maximum": MAX_COST}, {"type": "string", "enum": list(words)}]}
@@ -107,12 +110,12 @@ def as_answer(number: float) -> Answer:
     return "never" if number == math.inf else number
 
 
-def fault(field: str, message: str) -> NoReturn:
+def fault(field: str, message: Message | str) -> NoReturn:
     """Fails a model validator, blaming one field below the model."""
     raise PydanticCustomError("fault", "{message}", {"field": field, "message": message})
 
 
-def require_distinct(keys: Iterable[Hashable], field: str, message: str) -> None:
+def require_distinct(keys: Iterable[Hashable], field: str, message: Message | str) -> None:
     """`field` has a `{}` for the index of the first repeat."""
     seen = set()
     for index, key in enumerate(keys):
@@ -122,10 +125,10 @@ def require_distinct(keys: Iterable[Hashable], field: str, message: str) -> None
 
 
 _PLAINER = {
-    "string_pattern_mismatch": "is not in the expected form",
-    "missing": "is required",
-    "extra_forbidden": "is not a known field",
-    "model_type": "should be an object",
+    "string_pattern_mismatch": _("is not in the expected form"),
+    "missing": _("is required"),
+    "extra_forbidden": _("is not a known field"),
+    "model_type": _("should be an object"),
 }
 
 
@@ -134,8 +137,15 @@ def refusal(error: Mapping[str, Any], path: Sequence[str | int] | None = None) -
     parts = [*(error["loc"] if path is None else path)]
     if error["type"] == "fault":
         parts.append(error["ctx"]["field"])
-    message = _PLAINER.get(error["type"]) or error["msg"].removeprefix("Value error, ").removeprefix("Input ")
-    return Refusal(message, ".".join(map(str, parts)) or None)
+    return Refusal(_message_of(error), ".".join(map(str, parts)) or None)
+
+
+def _message_of(error: Mapping[str, Any]) -> Message | str:
+    """A validator gives its message to `fault`, or raises it in a `ValueError`."""
+    match error.get("ctx"):
+        case {"message": Message() as message} | {"error": ValueError(args=[Message() as message])}:
+            return message
+    return _PLAINER.get(error["type"]) or error["msg"].removeprefix("Value error, ").removeprefix("Input ")
 
 
 M = TypeVar("M", bound=BaseModel)

@@ -25,6 +25,8 @@ from pydantic import (
     WithJsonSchema,
 )
 
+from app.messages import _
+
 Clock = Callable[[], datetime]
 
 MINUTE = timedelta(minutes=1)
@@ -54,7 +56,7 @@ def _read_wall_time(value: object) -> time:
         return value
     if isinstance(value, str) and (match := re.fullmatch(r"([01]?\d|2[0-3]|24(?=:00)):([0-5]\d)(:00)?", value.strip())):
         return time(int(match[1]) % 24, int(match[2]))
-    raise ValueError("should be a time of day such as 07:30")
+    raise ValueError(_("should be a time of day such as 07:30"))
 
 
 @cache
@@ -66,12 +68,12 @@ def zone_names() -> dict[str, str]:
 def zone_name(name: str) -> str:
     if known := zone_names().get(name.strip().lower()):
         return known
-    raise ValueError("should be a time zone such as Europe/Berlin")
+    raise ValueError(_("should be a time zone such as Europe/Berlin"))
 
 
 def _in_utc(moment: datetime) -> datetime:
     if not EARLIEST <= moment < LATEST:
-        raise ValueError(f"should be between the years {EARLIEST.year} and {LATEST.year}")
+        raise ValueError(_("should be between the years {first} and {last}", first=EARLIEST.year, last=LATEST.year))
     return moment.astimezone(UTC)
 
 

@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from importlib.metadata import version
 from typing import NamedTuple
 
+from app.messages import Message, _
+
 TIMEOUT_SECONDS = 15.0
 MAX_REPLY = 16 * 1024 * 1024
 
@@ -12,8 +14,9 @@ MAX_REPLY = 16 * 1024 * 1024
 class Unreachable(Exception):  # noqa: N818
     """`retry_after` is the pause in seconds that the other side asked for."""
 
-    def __init__(self, cause: str, retry_after: int = 0) -> None:
+    def __init__(self, cause: Message, retry_after: int = 0) -> None:
         super().__init__(cause)
+        self.cause = cause
         self.retry_after = retry_after
 
 
@@ -36,19 +39,21 @@ def call(url: str, headers: Mapping[str, str], body: bytes | None = None, *, acc
         ):
             if not response.is_success and response.status_code not in accept:
                 pause = response.headers.get("retry-after", "")
-                cause = f"The server answered {response.status_code} {response.reason_phrase[:60]}."
+                status = f"{response.status_code} {response.reason_phrase[:60]}"
+                cause = _("The server answered {status}.", status=status)
                 raise Unreachable(cause, int(pause[:6]) if pause.isascii() and pause.isdecimal() else 0)
             received = bytearray()
             for chunk in response.iter_bytes():
                 received += chunk
                 if len(received) > MAX_REPLY:
-                    raise Unreachable(f"The reply is larger than the limit of {MAX_REPLY // 2**20} MB.")
+                    raise Unreachable(_("The reply is larger than the limit of {limit} MB.", limit=MAX_REPLY // 2**20))
                 if time.monotonic() > deadline:
                     raise httpx2.ReadTimeout("")
             return Reply(response.status_code, bytes(received))
     except httpx2.TimeoutException:
-        raise Unreachable(f"There was no full answer within {TIMEOUT_SECONDS:g} seconds.") from None
+        cause = _("There was no full answer within {limit} seconds.", limit=format(TIMEOUT_SECONDS, "g"))
+        raise Unreachable(cause) from None
     except httpx2.ConnectError as error:
-        raise Unreachable(f"No connection could be made: {error}") from None
+        raise Unreachable(_("No connection could be made: {cause}", cause=str(error))) from None
     except (httpx2.HTTPError, httpx2.InvalidURL, UnicodeError) as error:
-        raise Unreachable(f"The exchange failed ({type(error).__name__}).") from None
+        raise Unreachable(_("The exchange failed ({cause}).", cause=type(error).__name__)) from None

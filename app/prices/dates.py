@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from babel.dates import get_month_names
 
-from app.errors import Ambiguous
+from app.errors import Ambiguous, either
+from app.messages import _
 from app.prices.draft import DateOrder
 from app.prices.numbers import tidy
 
@@ -164,8 +165,7 @@ def settle_order(stamps: Iterable[datetime | Stamp | None]) -> DateOrder | None:
     fitting = [order for order, dates in readings.items() if dates.count(None) == fewest]
     for days in written:
         if len(meanings := {day for order, day in days if order in fitting}) > 1:
-            either = " or ".join(f"{day.day} {day:%B %Y}" for day in sorted(meanings))
-            raise Ambiguous(
-                f"The order of day and month is unclear: a date could be {either}.", "date_order", list(fitting)
-            )
+            could_be = either(f"{day.day} {day:%B %Y}" for day in sorted(meanings))
+            message = _("The order of day and month is unclear: a date could be {dates}.", dates=could_be)
+            raise Ambiguous(message, "date_order", list(fitting))
     return fitting[0]

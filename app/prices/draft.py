@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, NamedTuple
 from pydantic import BeforeValidator, Field, field_validator
 
 from app.errors import Ambiguous, Refusal, TooLarge
+from app.messages import _
 from app.prices.units import UNITS, UNLABELLED, Label, Unit
 from app.schema import Model, Name, lower_case
 from app.timing import ZoneName
@@ -63,22 +64,22 @@ class Draft:
 
 def check_rows(count: int) -> None:
     if count > MAX_ROWS:
-        raise TooLarge(f"The file has more than the limit of {MAX_ROWS:,} rows.")
+        raise TooLarge(_("The file has more than the limit of {limit} rows.", limit=format(MAX_ROWS, ",")))
 
 
 def rows_of(entries: Any, path: str, start: str, end: str | None, *value: str) -> list[Row]:
     """A row for each object in a JSON list. `value` is the path to its price, which may be null but not absent."""
     if not isinstance(entries, list | None):
-        raise Refusal("should be a list", path)
+        raise Refusal(_("should be a list"), path)
     rows = []
     for index, entry in enumerate(entries or ()):
         found = entry
         for key in value:
             if found is not None and not (isinstance(found, dict) and key in found):
-                raise Refusal(f"has no {key}", f"{path}.{index}")
+                raise Refusal(_("has no {key}", key=key), f"{path}.{index}")
             found = found and found[key]
         if not isinstance(entry, dict) or entry.get(start) is None:
-            raise Refusal(f"has no {start}", f"{path}.{index}")
+            raise Refusal(_("has no {key}", key=start), f"{path}.{index}")
         rows.append(Row(f"{path}.{index}", entry[start], entry.get(end), found))
     return rows
 
@@ -86,12 +87,12 @@ def rows_of(entries: Any, path: str, start: str, end: str | None, *value: str) -
 def choose_series(names: Sequence[str], options: ReadOptions, main: str | None = None) -> str:
     """The name may be given in any case, or by words that only one series has."""
     if not names:
-        raise Refusal("The file holds no prices.")
+        raise Refusal(_("The file holds no prices."))
     listing = ", ".join(names[:60])
     if options.series is None:
         if main in names or len(names) == 1:
             return main if main and main in names else names[0]
-        raise Ambiguous(f"The file holds several series: {listing}.", "series", list(names[:60]))
+        raise Ambiguous(_("The file holds several series: {names}.", names=listing), "series", list(names[:60]))
     wanted, folded = options.series.casefold(), {name: name.casefold() for name in names}
     for found in (
         [name for name in names if folded[name] == wanted],
@@ -100,4 +101,5 @@ def choose_series(names: Sequence[str], options: ReadOptions, main: str | None =
     ):
         if len(found) == 1:
             return found[0]
-    raise Ambiguous(f"The file has no one series {options.series!r}. It holds: {listing}.", "series", list(names[:60]))
+    message = _("The file has no one series {name}. It holds: {names}.", name=repr(options.series), names=listing)
+    raise Ambiguous(message, "series", list(names[:60]))

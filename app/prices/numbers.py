@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Sequence
 
 from app.errors import Ambiguous, Refusal
+from app.messages import _
 from app.prices.draft import DecimalMark, Row
 
 MISSING = frozenset(
@@ -59,8 +60,11 @@ def read_numbers(rows: Sequence[Row], mark: DecimalMark | None, *, could_be_thou
             mark = shown.pop()
         elif could_be_thousands or shown:
             row, text = doubtful[0]
-            readings = f"{text.replace(',', '.')} or {re.sub('[.,]', '', text)}"
-            raise Ambiguous(f"In {row.place}, {text} could be {readings}.", "decimal", ["point", "comma"])
+            small, large = text.replace(",", "."), re.sub("[.,]", "", text)
+            message = _(
+                "In {place}, {text} could be {small} or {large}.", place=row.place, text=text, small=small, large=large
+            )
+            raise Ambiguous(message, "decimal", ["point", "comma"])
     return [
         _as_float(text, mark, row) if isinstance(text, str) else text for row, text in zip(rows, texts, strict=True)
     ]
@@ -103,4 +107,4 @@ def _as_float(text: str, mark: DecimalMark | None, row: Row) -> float:
 
 
 def _not_a_number(row: Row) -> Refusal:
-    return Refusal(f"{str(row.value)[:40]!r} is not a number", row.place)
+    return Refusal(_("{text} is not a number", text=repr(str(row.value)[:40])), row.place)

@@ -6,6 +6,7 @@ from typing import Any
 
 from app.errors import Ambiguous, Refusal
 from app.files import check_size, decode, parse_json
+from app.messages import _
 from app.prices.draft import Draft, ReadOptions
 from app.prices.formats import entsoe, home_assistant, native, records, suppliers
 from app.prices.formats.grids import is_workbook, text_grid, workbook_grid
@@ -31,18 +32,19 @@ def read_prices(data: bytes, options: ReadOptions) -> Prices:
     values = read_numbers(draft.rows, options.decimal or draft.decimal, could_be_thousands=divisor not in (1, 100))
     given = [value for value in values if value is not None]
     if not given:
-        raise Refusal("The file holds no prices.")
+        raise Refusal(_("The file holds no prices."))
 
     is_bare = draft.stated.energy == 1 and draft.stated.minor is None and draft.usual.divisor is None
     if options.unit and draft.stated.divisor not in (None, divisor) and not is_bare:
-        raise Ambiguous(f"The file states its own unit, and it is not {options.unit}.", "unit", [""])
+        raise Ambiguous(_("The file states its own unit, and it is not {unit}.", unit=options.unit), "unit", [""])
     if not divisor or (is_bare and not options.unit and median(given) > MOST_PER_KWH):
-        raise Ambiguous(
-            f"The file doesn't say whether {given[0]:g} is per kWh, per MWh or in cents.", "unit", list(UNITS)
+        message = _(
+            "The file doesn't say whether {price} is per kWh, per MWh or in cents.", price=format(given[0], "g")
         )
+        raise Ambiguous(message, "unit", list(UNITS))
     for row, value in zip(draft.rows, values, strict=True):
         if value and abs(value) > MAX_PRICE * divisor:
-            raise Refusal(f"{str(row.value)[:40]} is too large for a price", row.place)
+            raise Refusal(_("{text} is too large for a price", text=str(row.value)[:40]), row.place)
     per_kwh = [value and round(value / divisor, 10) + 0.0 for value in values]
     return Prices(label.currency, intervals_of(draft, per_kwh, options), draft.format, draft.series)
 
@@ -62,7 +64,7 @@ def draft_of(data: bytes, options: ReadOptions, readers: Sequence[Reader]) -> Dr
         for part in parts:
             if draft := reader(part, options):
                 return draft
-    raise Refusal("This JSON is in no format that Whenabouts knows, and holds no list of times and values.")
+    raise Refusal(_("This JSON is in no format that Whenabouts knows, and holds no list of times and values."))
 
 
 def _unwrapped(document: Any) -> Iterator[Any]:

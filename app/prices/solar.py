@@ -5,6 +5,7 @@ from itertools import pairwise
 from typing import Any
 
 from app.errors import Refusal
+from app.messages import _
 from app.prices.draft import Draft, ReadOptions, Row, rows_of
 from app.prices.numbers import read_numbers
 from app.prices.reading import draft_of
@@ -22,11 +23,11 @@ def read_solar(data: bytes, timezone: str) -> list[Interval]:
     words = re.findall(r"[a-z]+", re.sub(r"\b([kw]|kw) (?=[wh]h?\b)", r"\1", draft.heading.lower().replace("_", " ")))
     unit = next((unit for unit in ("kw", "kwh", "w", "watts", "wh") if unit in words), None)
     if not unit:
-        raise Refusal("The forecast's heading should say whether it is in kW, W, kWh or Wh.")
+        raise Refusal(_("The forecast's heading should say whether it is in kW, W, kWh or Wh."))
     values = read_numbers(draft.rows, draft.decimal, could_be_thousands=not unit.startswith("k"))
     for row, value in zip(draft.rows, values, strict=True):
         if value and not 0 <= value <= 1000 * MAX_KW:
-            raise Refusal(f"{value:g} is not a solar power", row.place)
+            raise Refusal(_("{number} is not a solar power", number=format(value, "g")), row.place)
     return [
         Interval(
             start, end, value / (1 if unit.startswith("k") else 1000) / ((end - start) / 3600 if "h" in unit else 1)

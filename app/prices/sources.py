@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 
 from pydantic import Field, model_validator
 
+from app.messages import Message, _
 from app.prices.draft import ReadOptions
 from app.prices.series import iso
 from app.schema import Secret, WebAddress, fault
@@ -16,11 +17,11 @@ from app.timing import DAY, HOUR, local_day, midnight
 MARKET = ZoneInfo("Europe/Oslo")
 
 Service = Literal["nordpool", "awattar", "octopus", "energy-charts", "address"]
-_AREAS: dict[Service, tuple[str, str]] = {
-    "nordpool": (r"[A-Z]{2,3}[1-5]?", "a delivery area such as NO1, SE3 or FI"),
-    "awattar": (r"AT|DE", "AT or DE"),
-    "octopus": (r"E-1R-[A-Z0-9-]{3,60}-[A-P]", "a tariff code such as E-1R-AGILE-24-10-01-C"),
-    "energy-charts": (r"[A-Za-z0-9-]{2,30}", "a bidding zone such as DE-LU, AT or NL"),
+_AREAS: dict[Service, tuple[str, Message]] = {
+    "nordpool": (r"[A-Z]{2,3}[1-5]?", _("should be a delivery area such as NO1, SE3 or FI")),
+    "awattar": (r"AT|DE", _("should be AT or DE")),
+    "octopus": (r"E-1R-[A-Z0-9-]{3,60}-[A-P]", _("should be a tariff code such as E-1R-AGILE-24-10-01-C")),
+    "energy-charts": (r"[A-Za-z0-9-]{2,30}", _("should be a bidding zone such as DE-LU, AT or NL")),
 }
 
 
@@ -36,9 +37,9 @@ class Source(ReadOptions):
     def _says_where(self) -> Self:
         if self.service == "address":
             if not self.address:
-                fault("address", "is required")
+                fault("address", _("is required"))
         elif not re.fullmatch(_AREAS[self.service][0], self._code):
-            fault("area", f"should be {_AREAS[self.service][1]}")
+            fault("area", _AREAS[self.service][1])
         return self
 
     @property

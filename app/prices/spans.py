@@ -7,6 +7,7 @@ from itertools import groupby, pairwise
 from zoneinfo import ZoneInfo
 
 from app.errors import Ambiguous, Refusal
+from app.messages import _
 from app.prices.dates import Stamp, parse_stamp, settle_order
 from app.prices.draft import Draft, ReadOptions, Row, check_rows
 from app.prices.series import Interval
@@ -35,7 +36,7 @@ def intervals_of(draft: Draft, values: Sequence[float | None], options: ReadOpti
             continue
         length = (_stated_length(row, start, wall, closing, zone) if closing else None) or lengths[start]
         if not length:
-            raise Refusal("has no end, and there is no second time to tell how long it lasts", row.place)
+            raise Refusal(_("has no end, and there is no second time to tell how long it lasts"), row.place)
         placed.append(
             (Interval(start - length, start, value) if by_end else Interval(start, start + length, value), row.place)
         )
@@ -52,9 +53,11 @@ def _read_times(
     def read(stamp: datetime | Stamp | None, cell: object, row: Row) -> datetime:
         moment = stamp.read(order) if isinstance(stamp, Stamp) and stamp.days[0][1].year < LATEST.year else stamp
         if not isinstance(moment, datetime):
-            raise Refusal(f"{str(cell)[:60]!r} is not a date and time", row.place)
+            raise Refusal(_("{text} is not a date and time", text=repr(str(cell)[:60])), row.place)
         if not EARLIEST.year <= moment.year < LATEST.year:
-            raise Refusal(f"{str(cell)[:60]!r} is not between {EARLIEST.year} and {LATEST.year}", row.place)
+            text = repr(str(cell)[:60])
+            message = _("{text} is not between {first} and {last}", text=text, first=EARLIEST.year, last=LATEST.year)
+            raise Refusal(message, row.place)
         return moment
 
     return (
@@ -66,7 +69,7 @@ def _read_times(
 def _zone(draft: Draft, options: ReadOptions, moments: Sequence[datetime | None]) -> ZoneInfo:
     name = draft.timezone or options.timezone
     if not name and any(moment and not moment.tzinfo for moment in moments):
-        raise Ambiguous("The file's times have no offset, so their time zone is unknown.", "timezone", [])
+        raise Ambiguous(_("The file's times have no offset, so their time zone is unknown."), "timezone", [])
     return ZoneInfo(name or "UTC")
 
 
@@ -86,7 +89,10 @@ def _starts(
     twins: dict[tuple[int, int], list[int]] = {}
     for index, (first, second) in enumerate(passes):
         if first > second and values[index] is not None:
-            raise Refusal(f"{rows[index].start} does not exist in {zone.key}, whose clocks skip it", rows[index].place)
+            message = _(
+                "{time} does not exist in {zone}, whose clocks skip it", time=str(rows[index].start), zone=zone.key
+            )
+            raise Refusal(message, rows[index].place)
         if first < second:
             twins.setdefault((first, second), []).append(index)
     steps = Counter(b[0] > a[0] for a, b in pairwise(passes) if a[0] != b[0]) if twins else Counter()
@@ -95,10 +101,12 @@ def _starts(
         if len(indices) == 1:
             continue
         if not is_ordered and len({values[index] for index in indices}) > 1:
-            message = (
-                f"{rows[indices[0]].start} comes twice as the clocks go back, and the rows are in no order that tells"
+            message = _(
+                "{time} comes twice as the clocks go back, and the rows are in no order that tells which is which. "
+                "Sort them by time, or give offsets.",
+                time=str(rows[indices[0]].start),
             )
-            raise Refusal(f"{message} which is which. Sort them by time, or give offsets.", rows[indices[1]].place)
+            raise Refusal(message, rows[indices[1]].place)
         for turn, index in enumerate(indices if steps[True] >= steps[False] else indices[::-1]):
             starts[index] = second if turn % 2 else first
     return starts
@@ -112,7 +120,7 @@ def _stated_length(row: Row, start: int, wall: datetime, closing: datetime, zone
             return None
     length = _passes(closing, zone)[0] - start
     if length <= 0:
-        raise Refusal("should end after it starts", row.place)
+        raise Refusal(_("should end after it starts"), row.place)
     # An end such as 00:59 or 00:59:59 includes its last minute or second.
     return next((length + short for short in (1, 60) if (length + short) % 900 == 0), length)
 
@@ -136,11 +144,13 @@ def _without_repeats(placed: list[tuple[Interval, str]]) -> list[Interval]:
     for index, (interval, place) in enumerate(placed):
         if intervals and interval.start < intervals[-1].end:
             if interval != intervals[-1]:
-                raise Refusal(f"gives another value for a time that {placed[index - 1][1]} covers", place)
+                raise Refusal(
+                    _("gives another value for a time that {place} covers", place=placed[index - 1][1]), place
+                )
             continue
         if interval.end > _LAST or interval.start < _FIRST:
-            raise Refusal(f"is not between {EARLIEST.year} and {LATEST.year}", place)
+            raise Refusal(_("is not between {first} and {last}", first=EARLIEST.year, last=LATEST.year), place)
         intervals.append(interval)
     if not intervals:
-        raise Refusal("The file holds no values.")
+        raise Refusal(_("The file holds no values."))
     return intervals

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
+from app.messages import _
 from app.prices.series import MAX_PRICE
 from app.schema import Model, Number, Pair, fault
 from app.timing import MINUTES_PER_DAY, WEEK, Days, Horizon, WallTime, minute_of_day, minutes_between
@@ -28,7 +29,7 @@ class Tariff(Model):
     @model_validator(mode="after")
     def _covers_the_week(self) -> Self:
         if np.isnan(self._by_minute()).any():
-            fault("price", "is required unless the bands cover every hour of the week")
+            fault("price", _("is required unless the bands cover every hour of the week"))
         return self
 
     def _by_minute(self) -> NDArray[np.float64]:

@@ -11,6 +11,7 @@ from starlette.exceptions import HTTPException
 from starlette.types import Scope
 
 from app.errors import CannotStore, Refusal, Unauthorized
+from app.messages import Message, _, verbatim
 from app.schema import refusal
 from app.web.access import ask_to_sign_in
 from app.web.page import Page
@@ -33,22 +34,22 @@ def add_error_handlers(app: FastAPI) -> None:
         if isinstance(cause := error.__cause__, Refusal):
             return _reply(request, cause.status, cause.code, cause.message, "body")
         code = HTTPStatus(error.status_code).name.lower()
-        message = "There is nothing at this address." if error.status_code == 404 else error.detail
+        message = _("There is nothing at this address.") if error.status_code == 404 else verbatim(error.detail)
         return _reply(request, error.status_code, code, message, headers=error.headers)
 
     @app.exception_handler(Exception)
     def crashed(request: Request, error: Exception) -> Response:
         # A large upload is kept in a temporary file.
         if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
-            return reply_to(request, CannotStore("The server's disk is full"))
-        return _reply(request, 500, "internal", "Something went wrong in the server. Its log has the details.")
+            return reply_to(request, CannotStore(_("The server's disk is full")))
+        return _reply(request, 500, "internal", _("Something went wrong in the server. Its log has the details."))
 
 
 def reply_to(request: Request, error: Refusal) -> Response:
     if not isinstance(error, Unauthorized):
-        return _reply(request, error.status, error.code, str(error), error.field)
+        return _reply(request, error.status, error.code, error.in_full, error.field)
     if _is_api(request):
-        return _reply(request, error.status, error.code, str(error), headers={"WWW-Authenticate": "Bearer"})
+        return _reply(request, error.status, error.code, error.in_full, headers={"WWW-Authenticate": "Bearer"})
     return ask_to_sign_in(Page(request))
 
 
@@ -65,10 +66,10 @@ def _reply(
     request: Request,
     status: int,
     code: str,
-    message: str,
+    message: Message,
     field: str | None = None,
     headers: Mapping[str, str] | None = None,
 ) -> Response:
     if _is_api(request):
-        return JSONResponse({"error": {"code": code, "message": message, "field": field}}, status, headers)
+        return JSONResponse({"error": {"code": code, "message": str(message), "field": field}}, status, headers)
     return Page(request).render("error.html", status, message=message)

@@ -12,6 +12,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.errors import Misdirected, TooLarge
 from app.files import MAX_BYTES
+from app.messages import _
 from app.server.errors import own_path, reply_to
 from app.settings import PREFIX_PATTERN, Settings
 
@@ -59,9 +60,11 @@ class KnownHosts:
         if scope["type"] != "http" or self._is_known(host := Headers(scope=scope).get("host", "localhost")):
             await self.app(scope, receive, send)
             return
-        advice = "If it is yours, add it to WHENABOUTS_ALLOWED_HOSTS."
-        refusal = Misdirected(f"This server does not answer to the name {host}. {advice}")
-        await reply_to(Request(scope), refusal)(scope, receive, send)
+        message = _(
+            "This server does not answer to the name {host}. If it is yours, add it to WHENABOUTS_ALLOWED_HOSTS.",
+            host=host,
+        )
+        await reply_to(Request(scope), Misdirected(message))(scope, receive, send)
 
     def _is_known(self, host: str) -> bool:
         if not (parts := re.fullmatch(r"(\[[0-9a-f:.]+\]|[a-z0-9_.-]+?)\.?(:[0-9]{1,5})?", host.lower())):
@@ -94,10 +97,10 @@ class BodyLimit:
     def _check(scope: Scope, size: int) -> None:
         path = own_path(scope)
         if path in READ_BEFORE_SIGN_IN and size > SMALL_BODY:
-            raise TooLarge(f"The request is larger than the limit of {SMALL_BODY // 2**10} kB.")
+            raise TooLarge(_("The request is larger than the limit of {limit} kB.", limit=SMALL_BODY // 2**10))
         # A form may carry its file as base64.
         if size > MAX_BYTES * (1 if path.startswith("/api/") else 1.5):
-            raise TooLarge(f"The request is larger than the limit of {MAX_BYTES // 2**20} MB.")
+            raise TooLarge(_("The request is larger than the limit of {limit} MB.", limit=MAX_BYTES // 2**20))
 
 
 @dataclass

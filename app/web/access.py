@@ -8,6 +8,7 @@ from urllib.parse import urlsplit
 from fastapi import APIRouter, Request, Response
 
 from app.errors import Conflict, Forbidden, Refusal, Unauthorized
+from app.messages import _
 from app.services.access import passwords
 from app.web.attempts import Attempts
 from app.web.forms import Form, Posted
@@ -35,12 +36,12 @@ async def refuse_cross_site(request: Request) -> None:
         else not origin or urlsplit(origin).netloc == request.headers.get("host")
     ):
         return
-    raise Forbidden("This form was sent from another site, so nothing was changed.")
+    raise Forbidden(_("This form was sent from another site, so nothing was changed."))
 
 
 def require_login(page: AnyPage) -> None:
     if not passwords.is_logged_in(page.ctx, page.request.cookies.get(LOGIN_COOKIE, "")):
-        raise Unauthorized("Sign in first.")
+        raise Unauthorized(_("Sign in first."))
 
 
 def ask_to_sign_in(page: Page) -> Response:
@@ -57,7 +58,7 @@ def signed_in(page: Page, response: Response) -> Response:
 def require_password(page: Page, form: Form, field: str) -> None:
     with _attempt(page):
         if not passwords.is_password(page.ctx, form[field]):
-            raise Forbidden("That is not the password.", field)
+            raise Forbidden(_("That is not the password."), field)
 
 
 def _attempt(page: Page) -> AbstractContextManager[None]:
@@ -93,10 +94,10 @@ def set_first_password(page: AnyPage, form: Posted) -> Response:
     try:
         # Before the attempt is counted: once there is a password, ending well here must not wipe the count.
         if passwords.has_owner(page.ctx):
-            raise Conflict("A password has already been set.")
+            raise Conflict(_("A password has already been set."))
         with _attempt(page):
             if needs_code and not secrets.compare_digest(code, passwords.digest(page.request.app.state.setup_code)):
-                raise Forbidden("That is not the code that the server printed when it started.", "code")
+                raise Forbidden(_("That is not the code that the server printed when it started."), "code")
         passwords.set_password(page.ctx, form["password"], first=True)
     except Refusal as refusal:
         return page.refuse("access/setup.html", form, refusal, needs_code=needs_code)

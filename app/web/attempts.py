@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from datetime import datetime
 
 from app.errors import TooMany
+from app.messages import _
 from app.timing import MINUTE, Clock
 
 REMEMBERED_FOR = 10 * MINUTE
@@ -31,7 +32,7 @@ class Attempts:
             for counted, limit in ((own, PER_ADDRESS), (self._failed, IN_ALL)):
                 if len(counted) >= limit:
                     minutes = math.ceil((counted[0][0] + REMEMBERED_FOR - now) / MINUTE)
-                    raise TooMany(f"There were too many wrong attempts. Try again in {minutes} min.")
+                    raise TooMany(_("There were too many wrong attempts. Try again in {minutes} min.", minutes=minutes))
             self._failed.append((now, address))
         yield
         with self._lock:

@@ -11,6 +11,7 @@ from starlette.datastructures import UploadFile
 
 from app.errors import Refusal
 from app.files import MAX_BYTES
+from app.messages import _
 
 # Inputs whose value is a list, sent as one word for each item.
 LISTS = ("days", "presets", "profile_kw")
@@ -68,7 +69,7 @@ class Form:
                 branch = tree
                 for part in parents:
                     if not isinstance(branch := branch.setdefault(part, {}), dict):
-                        raise Refusal("is not an input of this form", name)
+                        raise Refusal(_("is not an input of this form"), name)
                 branch[leaf] = _read(leaf, text, get_decimal_symbol(locale) == ",")
         return {name: _with_lists(branch) for name, branch in tree.items()}
 

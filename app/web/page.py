@@ -14,6 +14,7 @@ from app.bundle import TEMPLATES
 from app.errors import Refusal
 from app.home.kinds import KINDS
 from app.home.words import Words, sentence
+from app.messages import Message
 from app.questions import wording
 from app.services.context import Context
 from app.services.homes import homes
@@ -36,6 +37,8 @@ templates.policies["ext.i18n.trimmed"] = True
 templates.globals.update(kinds=KINDS, wording=wording)
 templates.filters.update(
     sentence=sentence,
+    # For a refusal's message, which needs no home. `words.say` words any other.
+    worded=str,
     figure=lambda value: f"{round(value, 2):,.15g}" if isinstance(value, float) else "–" if value is None else value,
     named=lambda items: [(item.id, item.name) for item in items],
     # A browser would break the line inside "(22:00–06:00)".
@@ -58,6 +61,9 @@ class Page:
         path = self.request.app.url_path_for(route, **{name: quote(value) for name, value in params.items()})
         return f"{self.prefix}{path}?{urlencode(query)}" if query else f"{self.prefix}{path}"
 
+    def say(self, message: Message) -> str:
+        return str(message)
+
     def render(self, template: str, status: int = 200, **context: Any) -> Response:
         notice = unquote(self.request.cookies.get(NOTICE_COOKIE, ""))
         html = templates.get_template(template).render({**self.shared(), "notice": notice, **context})
@@ -70,10 +76,11 @@ class Page:
         """Shows a form again, with what was typed and what is wrong with it."""
         return self.render(template, refusal.status, form=form.refused(refusal), **context)
 
-    def redirect(self, url: str, notice: str = "") -> Response:
+    def redirect(self, url: str, notice: Message | str = "") -> Response:
+        """The notice is worded here: its reader is known, and a cookie can't be trusted to hold a message."""
         response = RedirectResponse(url, 303)
-        if notice:
-            self.set_cookie(response, NOTICE_COOKIE, quote(notice), 60)
+        if text := notice if isinstance(notice, str) else self.say(notice):
+            self.set_cookie(response, NOTICE_COOKIE, quote(text), 60)
         return response
 
     @staticmethod
@@ -98,7 +105,10 @@ class HomePage(Page):
     def link(self, route: str, query: Mapping[str, str] | None = None, **params: str) -> str:
         return self.url(route, query, home_id=self.home.id, **params)
 
-    def back_to(self, route: str, notice: str = "") -> Response:
+    def say(self, message: Message) -> str:
+        return self.words.say(message)
+
+    def back_to(self, route: str, notice: Message | str = "") -> Response:
         return self.redirect(self.link(route), notice)
 
     def shared(self) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from fastapi import APIRouter, Response
 from app.errors import Refusal
 from app.home import editing
 from app.home.model import Home, Preference
+from app.messages import _
 from app.planner.asking import choices
 from app.questions.supplied import all_preferences
 from app.schema import validated
@@ -31,13 +32,13 @@ def change_answer(page: InHome, preference_id: str, form: Posted) -> Response:
         answers.remember(page.ctx, page.home.id, preference_id, answer_in(form, page))
     except Refusal as refusal:
         return page.refuse("answers/list.html", form, refusal, editing=preference_id, **_listing(page))
-    return page.back_to("answers_page", "Saved. The plan follows your answer.")
+    return page.back_to("answers_page", _("Saved. The plan follows your answer."))
 
 
 @router.post("/forget")
 def forget(page: InHome, form: Posted) -> Response:
     answers.forget(page.ctx, page.home.id, form["key"])
-    return page.back_to("answers_page", "Forgotten. You will be asked again only if it is worth it.")
+    return page.back_to("answers_page", _("Forgotten. You will be asked again only if it is worth it."))
 
 
 @router.get("/new-rule")
@@ -56,7 +57,7 @@ def create_rule(page: InHome, form: Posted) -> Response:
         homes.change(page.ctx, page.home.id, add)
     except Refusal as refusal:
         return page.refuse("answers/rule.html", form, refusal, rule=None)
-    return page.back_to("answers_page", "The rule was added.")
+    return page.back_to("answers_page", _("The rule was added."))
 
 
 @router.get("/rules/{preference_id}")
@@ -80,13 +81,13 @@ def save_rule(page: InHome, preference_id: str, form: Posted) -> Response:
         homes.change(page.ctx, page.home.id, lambda home: editing.replace_preference(home, preference_id, changed))
     except Refusal as refusal:
         return page.refuse("answers/rule.html", form, refusal, rule=rule)
-    return page.back_to("answers_page", "Saved.")
+    return page.back_to("answers_page", _("Saved."))
 
 
 @router.post("/rules/{preference_id}/delete")
 def remove_rule(page: InHome, preference_id: str) -> Response:
     homes.change(page.ctx, page.home.id, lambda home: editing.remove_preference(home, preference_id))
-    return page.back_to("answers_page", "The rule was removed.")
+    return page.back_to("answers_page", _("The rule was removed."))
 
 
 def _listing(page: HomePage) -> dict[str, Any]:

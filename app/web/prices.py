@@ -7,6 +7,7 @@ from fastapi import APIRouter, Response
 
 from app.errors import NotFound, Refusal
 from app.hubs.fetching import fetch
+from app.messages import _
 from app.prices.draft import ReadOptions
 from app.prices.fees import Fees
 from app.prices.sources import Source
@@ -29,7 +30,7 @@ def prices_page(page: InHome) -> Response:
 @router.post("/prices/delete")
 def remove_prices(page: InHome) -> Response:
     prices.clear(page.ctx, page.home.id)
-    return page.back_to("prices_page", "The uploaded prices were removed.")
+    return page.back_to("prices_page", _("The uploaded prices were removed."))
 
 
 @router.get("/solar")
@@ -48,13 +49,13 @@ def save_solar(page: InHome, form: Posted) -> Response:
         homes.change(page.ctx, page.home.id, lambda home: home.changed(**export))
     except Refusal as refusal:
         return page.refuse("prices/solar.html", form, refusal, **overview(page))
-    return page.back_to("prices_page", "Saved.")
+    return page.back_to("prices_page", _("Saved."))
 
 
 @router.post("/solar/delete")
 def remove_solar(page: InHome) -> Response:
     prices.clear(page.ctx, page.home.id, "solar")
-    return page.back_to("prices_page", "The forecast was removed.")
+    return page.back_to("prices_page", _("The forecast was removed."))
 
 
 @router.get("/tariff")
@@ -91,7 +92,7 @@ def _save_with_bands(page: HomePage, form: Form, field: str, model: type[Tariff 
         homes.change(page.ctx, page.home.id, lambda home: home.changed(**changes))
     except Refusal as refusal:
         return page.refuse(f"prices/{field}.html", form, refusal)
-    return page.back_to("prices_page", "Saved." if data else "Removed.")
+    return page.back_to("prices_page", _("Saved.") if data else _("Removed."))
 
 
 @router.get("/price-source")
@@ -115,7 +116,7 @@ def save_source(page: InHome, form: Posted) -> Response:
 @router.post("/price-source/delete")
 def remove_source(page: InHome) -> Response:
     sources.remove(page.ctx, page.home.id)
-    return page.back_to("prices_page", "Prices are no longer fetched.")
+    return page.back_to("prices_page", _("Prices are no longer fetched."))
 
 
 def _source(page: HomePage) -> sources.SourceState | None:

@@ -6,6 +6,7 @@ from fastapi import APIRouter, Response
 
 from app.errors import Refusal
 from app.home.model import Home
+from app.messages import _
 from app.schema import validated
 from app.services.access import passwords
 from app.services.homes import exports, homes
@@ -39,7 +40,7 @@ def save_settings(page: InHome, form: Posted) -> Response:
         homes.change(page.ctx, page.home.id, edit)
     except Refusal as refusal:
         return page.refuse("settings/page.html", form, refusal, **_choices(page))
-    return page.back_to("settings_page", "Saved.")
+    return page.back_to("settings_page", _("Saved."))
 
 
 @router.get("/export")
@@ -51,7 +52,7 @@ def download_home(page: InHome) -> Response:
 @router.post("/delete")
 def remove_home(page: InHome) -> Response:
     homes.delete(page.ctx, page.home.id)
-    return page.redirect(page.url("start"), "The home was deleted.")
+    return page.redirect(page.url("start"), _("The home was deleted."))
 
 
 @router.get("/password")
@@ -66,7 +67,7 @@ def change_password(page: InHome, form: Posted) -> Response:
         passwords.set_password(page.ctx, form["password"])
     except Refusal as refusal:
         return page.refuse("settings/password.html", form, refusal)
-    return signed_in(page, page.back_to("settings_page", "The password was changed. Other browsers are signed out."))
+    return signed_in(page, page.back_to("settings_page", _("The password was changed. Other browsers are signed out.")))
 
 
 def _choices(page: HomePage) -> dict[str, Any]:

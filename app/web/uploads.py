@@ -6,6 +6,7 @@ import numpy as np
 from fastapi import APIRouter, Response
 
 from app.errors import Ambiguous, Refusal
+from app.messages import _, ngettext
 from app.planner.energy_prices import Supply
 from app.prices.curve import Curve, by_slot
 from app.prices.draft import ReadOptions
@@ -30,7 +31,7 @@ def upload_prices(page: InHome, form: Posted) -> Response:
     entered["timezone"] = form["other_zone"] if form["timezone"] == "other" else form["timezone"]
     try:
         if not data:
-            raise Refusal("Choose a file, or paste your prices.", "file")
+            raise Refusal(_("Choose a file, or paste your prices."), "file")
         options = validated(ReadOptions, entered)
         try:
             summary = prices.store(page.ctx, page.home.id, read_prices(data, options))
@@ -38,12 +39,17 @@ def upload_prices(page: InHome, form: Posted) -> Response:
             return _ask(page, data, options, doubt)
     except Refusal as refusal:
         return page.refuse("prices/page.html", form, refusal, **overview(page))
-    words, low, high = page.words, summary.min_price, summary.max_price
-    read = (
-        f"Read {summary.intervals} prices ({summary.source}), from {words.price(low)} to {words.price(high)} per kWh."
+    read = ngettext(
+        "Read {count} price ({source}), from {low} to {high} per kWh.",
+        "Read {count} prices ({source}), from {low} to {high} per kWh.",
+        summary.intervals,
+        source=summary.source,
+        low=page.words.price(summary.min_price),
+        high=page.words.price(summary.max_price),
     )
     if summary.end <= page.now:
-        return page.back_to("prices_page", f"{read} They are all in the past, so they serve only for estimates.")
+        notice = _("{summary} They are all in the past, so they serve only for estimates.", summary=read)
+        return page.back_to("prices_page", notice)
     return page.back_to("today", read)
 
 

@@ -9,6 +9,7 @@ from app.files import decode, parse_json
 from app.home.model import Home
 from app.home.presets import PRESETS, chosen_presets, demo_home
 from app.home.words import Words
+from app.messages import _
 from app.money import scale_of
 from app.schema import validated
 from app.services.homes import exports, homes
@@ -36,7 +37,9 @@ def welcome(page: AnyPage) -> Response:
 def create_demo(page: AnyPage) -> Response:
     place = suggested_place(page.request)
     home = homes.create(page.ctx, demo_home(place.timezone, place.locale))
-    return page.redirect(page.url("today", home_id=home.id), "This is a demo: its appliances and prices are made up.")
+    return page.redirect(
+        page.url("today", home_id=home.id), _("This is a demo: its appliances and prices are made up.")
+    )
 
 
 @router.post("/import")
@@ -44,8 +47,9 @@ def import_home_from_file(page: AnyPage, form: Posted) -> Response:
     try:
         home = exports.import_home(page.ctx, validated(exports.Export, parse_json(decode(form.upload))))
     except Refusal as refusal:
-        return page.refuse("welcome.html", form, Refusal(f"That is not an exported home. {refusal}", "file"))
-    return page.redirect(page.url("today", home_id=home.id), "The home was imported, with its answers.")
+        message = _("That is not an exported home. {problem}", problem=refusal.in_full)
+        return page.refuse("welcome.html", form, Refusal(message, "file"))
+    return page.redirect(page.url("today", home_id=home.id), _("The home was imported, with its answers."))
 
 
 @router.get("/new-home")
@@ -54,7 +58,7 @@ def new_home(page: AnyPage) -> Response:
     scale = scale_of(place.currency)
     night = {"between": ["22:00", "06:00"], "price": 0.18 * scale}
     suggested = {
-        "name": "Home",
+        "name": page.say(_("Home")),
         "presets": ["dishwasher", "washer"],
         "pricing": "day-night",
         "tariff": {"price": 0.32 * scale, "bands": [night]},

@@ -17,6 +17,7 @@ from defusedxml.ElementTree import iterparse
 
 from app.errors import Refusal, TooLarge
 from app.files import MAX_NESTING
+from app.messages import _
 from app.prices.dates import parse_stamp
 from app.prices.draft import Draft, ReadOptions, Row, check_rows, choose_series
 from app.prices.units import PER_MWH, Label, in_currency
@@ -35,10 +36,10 @@ class _Period(NamedTuple):
 def read(text: str, options: ReadOptions) -> Draft:
     root = _parse(text)
     if reason := _text(root, "reason/text"):
-        raise Refusal(f"ENTSO-E sent no prices, but this: {reason}")
+        raise Refusal(_("ENTSO-E sent no prices, but this: {reason}", reason=reason))
     periods = [_period(series, period) for series in root.findall("timeseries") for period in series.findall("period")]
     if not periods:
-        raise Refusal("This is XML or a web page, but not an ENTSO-E price document.")
+        raise Refusal(_("This is XML or a web page, but not an ENTSO-E price document."))
 
     by_name = _named(periods)
     mains = [name for name in by_name if re.fullmatch(r"sequence 1 \(.*\)", name)]
@@ -62,12 +63,12 @@ def _parse(text: str) -> Element:
         ):
             depth += 1 if event == "start" else -1
             if depth > MAX_NESTING:
-                raise TooLarge(f"The XML is nested deeper than the limit of {MAX_NESTING} levels.")
+                raise TooLarge(_("The XML is nested deeper than the limit of {limit} levels.", limit=MAX_NESTING))
             element.tag = element.tag.rpartition("}")[2].lower()
     except DefusedXmlException:
-        raise Refusal("XML with a document type or entities, such as a web page, is not read.") from None
+        raise Refusal(_("XML with a document type or entities, such as a web page, is not read.")) from None
     except (ParseError, ValueError) as error:
-        raise Refusal(f"This is not valid XML: {error}.") from None
+        raise Refusal(_("This is not valid XML: {cause}.", cause=str(error))) from None
     assert isinstance(element, Element)
     return element
 
@@ -79,7 +80,8 @@ def _text(element: Element, path: str) -> str:
 def _period(series: Element, element: Element) -> _Period:
     start, end = (parse_stamp(_text(element, f"timeinterval/{edge}")) for edge in ("start", "end"))
     if not (isinstance(start, datetime) and isinstance(end, datetime) and start.tzinfo and end.tzinfo and start < end):
-        raise Refusal(f"The period that starts at {_text(element, 'timeinterval/start')!r} has no valid time interval.")
+        written = repr(_text(element, "timeinterval/start"))
+        raise Refusal(_("The period that starts at {start} has no valid time interval.", start=written))
     return _Period(series, element, start, end, _text(element, "resolution").upper())
 
 
@@ -106,7 +108,10 @@ def _named(periods: list[_Period]) -> dict[str, list[_Period]]:
 def _rows(period: _Period, rows_so_far: int) -> Iterator[Row]:
     place = f"the period from {period.start:%Y-%m-%d %H:%M}"
     if not (found := re.fullmatch(r"PT([1-9][0-9]{0,3})([MH])", period.resolution)):
-        raise Refusal(f"has the resolution {period.resolution!r}, which is not a number of minutes or hours", place)
+        message = _(
+            "has the resolution {text}, which is not a number of minutes or hours", text=repr(period.resolution)
+        )
+        raise Refusal(message, place)
     step = timedelta(minutes=int(found[1]) * (60 if found[2] == "H" else 1))
     count = (period.end - period.start) // step
     check_rows(rows_so_far + count)
@@ -114,9 +119,10 @@ def _rows(period: _Period, rows_so_far: int) -> Iterator[Row]:
     for point in period.element.findall("point"):
         position, price = _text(point, "position"), point.findtext("price.amount")
         if not re.fullmatch("[0-9]{1,7}", position) or not 1 <= int(position) <= count or price is None:
-            raise Refusal(f"has a point with no price, or at the impossible position {position[:20]!r}", place)
+            message = _("has a point with no price, or at the impossible position {text}", text=repr(position[:20]))
+            raise Refusal(message, place)
         if points.setdefault(int(position), price) != price:
-            raise Refusal(f"has two prices at position {position}", place)
+            raise Refusal(_("has two prices at position {position}", position=position), place)
     repeats, price = _text(period.series, "curvetype").upper() == "A03", None
     for number in range(1, count + 1):
         price = points.get(number, price if repeats else None)

@@ -11,6 +11,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from app.errors import Refusal, TooLarge
+from app.messages import _
 from app.prices.dates import parse_date, parse_stamp, parse_time, split_range
 from app.prices.draft import MAX_ROWS, DecimalMark, check_rows
 from app.prices.numbers import split_number, tidy
@@ -46,9 +47,9 @@ def is_data(row: list[str]) -> bool:
 def text_grid(text: str) -> Grid:
     """The separator is the first that yields rows of a time and a number."""
     if not text.strip():
-        raise Refusal("The file is empty.")
+        raise Refusal(_("The file is empty."))
     if "\0" in text.rstrip("\0"):
-        raise Refusal("This is not a text file. Save it as CSV or xlsx.")
+        raise Refusal(_("This is not a text file. Save it as CSV or xlsx."))
     lines = re.split(r"\r*\n|\r", text.rstrip("\0\x1a"), maxsplit=2 * MAX_ROWS)
     check_rows(len(lines) // 2)
     lines = list(_joined(lines))
@@ -57,9 +58,9 @@ def text_grid(text: str) -> Grid:
     if not any(counts.values()):
         dateless = any(parse_time(split_range(row[0])[0]) for mark in SEPARATORS for row in _cells(sample, mark) if row)
         raise Refusal(
-            "The rows have times of day but no dates. Add a column with the date."
+            _("The rows have times of day but no dates. Add a column with the date.")
             if dateless
-            else "This is no kind of file that Whenabouts knows: no row has a date and time and then a number."
+            else _("This is no kind of file that Whenabouts knows: no row has a date and time and then a number.")
         )
     separator = next(separator for separator, count in counts.items() if 2 * count >= max(counts.values()))
     rows = list(_cells(lines, separator))
@@ -103,7 +104,9 @@ def workbook_grid(data: bytes) -> Grid:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if sum(member.file_size for member in archive.infolist()) > MAX_UNZIPPED:
-                raise TooLarge(f"The workbook unpacks to more than the limit of {MAX_UNZIPPED // 2**20} MB.")
+                raise TooLarge(
+                    _("The workbook unpacks to more than the limit of {limit} MB.", limit=MAX_UNZIPPED // 2**20)
+                )
         with warnings.catch_warnings(action="ignore"):
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
         for sheet in book.worksheets:
@@ -115,8 +118,9 @@ def workbook_grid(data: bytes) -> Grid:
     except Refusal:
         raise
     except Exception as error:  # openpyxl lets every kind of error out of a damaged file.
-        raise Refusal(f"This is not an xlsx workbook that can be read ({type(error).__name__}).") from None
-    raise Refusal("No sheet has rows with a date and time and then a number.")
+        message = _("This is not an xlsx workbook that can be read ({cause}).", cause=type(error).__name__)
+        raise Refusal(message) from None
+    raise Refusal(_("No sheet has rows with a date and time and then a number."))
 
 
 def _as_text(cell: object) -> str:

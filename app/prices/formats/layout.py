@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from app.errors import Refusal
+from app.messages import _
 from app.prices.dates import parse_date, parse_stamp, parse_time, split_range
 from app.prices.formats.grids import SAMPLE, Grid, is_data, is_time
 from app.prices.numbers import MISSING, split_number
@@ -39,7 +40,7 @@ class Layout:
         rows = self.grid.rows
         first = next((number for number, row in enumerate(rows[: 50 * SAMPLE]) if is_data(row)), None)
         if first is None:
-            raise Refusal("No row has a date and time and then a number.")
+            raise Refusal(_("No row has a date and time and then a number."))
         column = next(column for column, cell in enumerate(rows[first]) if is_time(cell))
         for number in range(first - 1, -1, -1):
             row = rows[number]
@@ -106,7 +107,7 @@ class Layout:
             if row[0].startswith("#") or row in self._above[1] or not any(map(_DIGIT.search, row)):
                 continue
             if any(row[columns:]):
-                raise Refusal("has more cells than the table has columns. Is a decimal comma not in quotes?", place)
+                raise Refusal(_("has more cells than the table has columns. Is a decimal comma not in quotes?"), place)
             body.append((place, row + [""] * (width - len(row))))
         return body
 
@@ -140,14 +141,14 @@ class Layout:
         if days and (clocks or hours):
             return self._apart(days, clocks, hours)
         if dates and not stamps:
-            raise Refusal("The rows have dates but no times of day.")
+            raise Refusal(_("The rows have dates but no times of day."))
         return self._together(stamps)
 
     def _together(self, stamps: list[int]) -> Times:
         ends = [column for column in stamps if _END.search(self.headings[column])]
         starts = [column for column in stamps if column not in ends]
         if not stamps:
-            raise Refusal("No column holds a date and time in most of its rows.")
+            raise Refusal(_("No column holds a date and time in most of its rows."))
         if not starts and split_range(self.sample[ends[0]][0])[1] is None:
             return Times(lambda row: (None, row[ends[0]]), stamps)
         starts = sorted(starts or ends, key=lambda column: "utc" not in self.headings[column].lower())
@@ -172,7 +173,7 @@ class Layout:
         first_hour = 0 if numbers & {"0", "00"} else 1 if "24" in numbers else None
         if not clocks and first_hour is None:
             raise Refusal(
-                "The hours are numbered, but with neither 0 nor 24 to show where they start. Write them as 13:00."
+                _("The hours are numbered, but with neither 0 nor 24 to show where they start. Write them as 13:00.")
             )
 
         def of(row: Cells) -> tuple[str | None, str | None]:

@@ -4,6 +4,7 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from app.errors import Refusal
+from app.messages import _
 from app.prices.dates import parse_stamp
 from app.prices.draft import Draft, ReadOptions, Row, choose_series, rows_of
 from app.prices.units import PER_KWH, Label, in_currency
@@ -84,7 +85,7 @@ def energy_charts(document: Any, options: ReadOptions) -> Draft | None:
     match document:
         case {"unix_seconds": list(times), "price": list(prices)}:
             if len(times) != len(prices):
-                raise Refusal(f"has {len(prices)} values for {len(times)} times", "price")
+                raise Refusal(_("has {values} values for {times} times", values=len(prices), times=len(times)), "price")
             rows = [
                 Row(f"price.{index}", str(time), None, price)
                 for index, (time, price) in enumerate(zip(times, prices, strict=True))

@@ -4,6 +4,7 @@ import re
 from typing import NamedTuple
 
 from app.errors import Refusal
+from app.messages import _
 from app.prices.draft import Draft, ReadOptions, Row, choose_series
 from app.prices.formats.grids import Grid
 from app.prices.formats.layout import Layout
@@ -94,12 +95,13 @@ def _label(layout: Layout, column: int) -> Label:
     """From the cells, the heading, a column of units or currencies, and the titles, in that order."""
     written = {parts[1] for cell in layout.sample[column] if (parts := split_number(cell))} - {""}
     if len({Label.of(unit) for unit in written}) > 1:
-        raise Refusal(f"The prices are in several units: {', '.join(sorted(written))}.")
+        raise Refusal(_("The prices are in several units: {units}.", units=", ".join(sorted(written))))
     label = Label.of(" ".join(written)).or_else(Label.of(layout.headings[column]))
     for heading, cells in zip(layout.headings, layout.sample, strict=True):
         if re.fullmatch(r"currency|w.hrung|valuta|unit|einheit|enhet", heading, re.I) and cells:
             if len(values := {cell.lower() for cell in cells}) > 1:
-                raise Refusal(f"The column {heading!r} mixes {', '.join(sorted(values)[:5])}.")
+                units = ", ".join(sorted(values)[:5])
+                raise Refusal(_("The column {heading} mixes {units}.", heading=repr(heading), units=units))
             label = label.or_else(
                 in_currency(cells[0]) if len(cells[0]) == 3 and "wh" not in cells[0].lower() else Label.of(cells[0])
             )

@@ -9,6 +9,7 @@ from argon2.exceptions import VerifyMismatchError
 from sqlmodel import Session, col, delete
 
 from app.errors import Conflict, Refusal
+from app.messages import _
 from app.services.context import Context
 from app.store.tables import LoginRow, OwnerRow
 from app.timing import DAY
@@ -37,11 +38,13 @@ def has_owner(ctx: Context) -> bool:
 def set_password(ctx: Context, password: str, *, first: bool = False) -> None:
     """Signs every browser out."""
     if not MIN_PASSWORD <= len(password) <= MAX_PASSWORD:
-        raise Refusal(f"should have from {MIN_PASSWORD} to {MAX_PASSWORD} characters", "password")
+        raise Refusal(
+            _("should have from {least} to {most} characters", least=MIN_PASSWORD, most=MAX_PASSWORD), "password"
+        )
     hashed = _hasher().hash(password)
     with ctx.db.write() as session:
         if first and _owner(session):
-            raise Conflict("A password has already been set.")
+            raise Conflict(_("A password has already been set."))
         session.merge(OwnerRow(password_hash=hashed))
         session.exec(delete(LoginRow))
 

@@ -6,6 +6,7 @@ from pydantic import Field
 from sqlmodel import Session, select
 
 from app.errors import NotFound
+from app.messages import Message, _
 from app.prices.sources import Source
 from app.schema import Model
 from app.services.context import Context
@@ -74,14 +75,14 @@ def succeeded(ctx: Context, home_id: str, next_try: datetime) -> None:
             row.last_success, row.failure, row.failures, row.due = ctx.clock(), None, 0, next_try
 
 
-def failed(ctx: Context, home_id: str, cause: str, retry_after: int = 0) -> None:
+def failed(ctx: Context, home_id: str, cause: Message, retry_after: int = 0) -> None:
     with ctx.db.write() as session:
         if row := session.get(SourceRow, home_id):
             pause = max(back_off(FIRST_RETRY, LONGEST_RETRY, row.failures), timedelta(seconds=min(retry_after, 86400)))
-            row.failure, row.failures, row.due = cause, row.failures + 1, ctx.clock() + pause
+            row.failure, row.failures, row.due = str(cause), row.failures + 1, ctx.clock() + pause
 
 
 def _row(session: Session, home_id: str) -> SourceRow:
     if row := session.get(SourceRow, homes.get(session, home_id).id):
         return row
-    raise NotFound("This home has no price source.")
+    raise NotFound(_("This home has no price source."))
