@@ -2,7 +2,7 @@
 
 - A reading holds until the next, unless the silence after it is a hole in the data.
 - Everything is decided on the mean power of each clock minute, so readings thinned to one a minute give the same draws.
-- Standby is judged from the hour before a cycle and the hour after, so older readings change nothing.
+- Standby is judged from the 90 minutes before a cycle and after it, so older readings change nothing.
 - A pause in a cycle is bridged unless the programme looks finished, in which case the next load has begun.
 """
 
@@ -25,7 +25,8 @@ HOUR = 60 * MINUTE
 WORKING_KW = 0.04
 FAINT_KW = 0.015
 ABOVE_STANDBY = 1.5
-STANDBY_MINUTES = 60
+STANDBY_MINUTES = 90
+FAINT_START_MINUTES = 30
 # More than a dryer's anti-crease tumble or a drain pump takes.
 REAL_KW = 0.3
 HEATING_KW = 1.0
@@ -34,10 +35,13 @@ LONGEST_PAUSE = timedelta(minutes=30)
 LONGEST_CHARGE_PAUSE = timedelta(minutes=2)
 SHORT_PAUSE_MINUTES = 5
 DRYING_PAUSE_MINUTES = 20
+FULL_LOAD_MINUTES = 60
+BLIP_KWH = 0.02
 
 SHORTEST_CYCLE_MINUTES = 15
 SMALLEST_CYCLE_KWH = 0.1
 SHORTEST_CHARGE_MINUTES = 4
+GENTLE_START_MINUTES = 4
 
 # A hub is steady after this many readings, at most one a minute, that are each within STEADY_GAP of the next.
 STEADY_READINGS = 10
@@ -74,7 +78,10 @@ class _Span(NamedTuple):
 
 
 def find_draws(times: Times, kw: Values, *, can_pause: bool) -> list[Draw]:
-    """`times` are sorted, distinct epoch seconds. A last draw that is not over yet may later turn out to be a blip."""
+    """`times` are sorted, distinct epoch seconds. A last draw that is not over yet may later turn out to be a blip.
+
+    The last reading stands for now. To settle a pause that a silent hub has not ended, repeat that reading at now.
+    """
     if not len(times):
         return []
     trace = _Trace.of(times, np.maximum(kw, 0), CHARGE_HOLD if can_pause else CYCLE_HOLD)
@@ -98,7 +105,7 @@ def means_between(times: Times, values: Values, edges: Times) -> Values:
     totals = np.concatenate([[0], np.cumsum(values[:-1] * np.diff(times))])
     held = np.maximum(np.searchsorted(times, edges, "right") - 1, 0)
     # Rounded, so that a reading of exactly a threshold is not pushed over it by the running sum.
-    return (np.diff(totals[held] + values[held] * (edges - times[held])) / np.diff(edges)).round(6)
+    return np.asarray(np.diff(totals[held] + values[held] * (edges - times[held])) / np.diff(edges)).round(6)
 
 
 @dataclass(frozen=True)
@@ -143,7 +150,7 @@ class _Trace:
         """The span, narrowed from whole minutes to the readings themselves."""
         within = self.readings(span.start, span.end)
         times, kw = self.times[within], self.kw[within]
-        first, last = np.flatnonzero(kw > span.idle_kw)[[0, -1]]
+        first, last = np.flatnonzero(kw.round(6) > span.idle_kw)[[0, -1]]
         is_drawing = span.end == self.edges[-1]
         start = min(max(span.start, int(times[first])), int(self.times[-1]))
         end = min(span.end, int(self.times[min(within.start + last + 1, len(self.times) - 1)]))
@@ -172,23 +179,26 @@ def _cycles(trace: _Trace) -> list[_Span]:
 
 
 def _cycles_around(trace: _Trace, start: int, end: int) -> list[_Span]:
-    """The loads in a stretch of work that has a quiet hour on either side. They may begin and end faintly."""
+    """The loads in a stretch of work that is quiet on either side. They may begin and end faintly."""
     quiet = STANDBY_MINUTES * MINUTE
     before, after = trace.by_minute(start - quiet, start), trace.by_minute(end, end + quiet)
     idle_before = _idle_kw(before)
-    idle_after = _idle_kw(after) if len(after) > STANDBY_MINUTES // 2 else idle_before
+    # A dishwasher's pump may take only 25 W. It can't be told from a display until it has gone on for too long.
+    is_live = len(after) < STANDBY_MINUTES
+    idle_after = idle_before if is_live else _idle_kw(after)
     idle_kw = min(idle_before, idle_after)
 
-    lead, core, tail = before[-STANDBY_MINUTES // 2 :], trace.by_minute(start, end), after[: STANDBY_MINUTES // 2]
+    lead, core = before[-FAINT_START_MINUTES:], trace.by_minute(start, end)
+    tail = after if is_live else after[:-FAINT_START_MINUTES]
     kw = np.concatenate([lead, core, tail])
     drawing = np.flatnonzero(np.concatenate([lead > idle_before, core > idle_kw, tail > idle_after]))
 
     spans = []
-    for first, stop in _loads(kw, _joined(drawing, drawing + 1, SHORT_PAUSE_MINUTES)):
+    for first, stop in _loads(kw, _joined(drawing, drawing + 1, SHORT_PAUSE_MINUTES), is_live):
         load = kw[first:stop]
         begins, ends = (start + (minute - len(lead)) * MINUTE for minute in (first, stop))
         is_big_enough = len(load) >= SHORTEST_CYCLE_MINUTES and load.sum() / 60 >= SMALLEST_CYCLE_KWH
-        has_begun = load.max() >= REAL_KW or np.count_nonzero(load > WORKING_KW) >= 4
+        has_begun = load.max() >= REAL_KW or np.count_nonzero(load > WORKING_KW) >= GENTLE_START_MINUTES
         spans.append(_Span(begins, ends, idle_kw, bool(is_big_enough), bool(has_begun)))
     return spans
 
@@ -199,31 +209,38 @@ def _idle_kw(quiet: Values) -> float:
     return min(max(FAINT_KW, ABOVE_STANDBY * standby), WORKING_KW)
 
 
-def _loads(kw: Values, parts: list[tuple[int, int]]) -> list[tuple[int, int]]:
+def _loads(kw: Values, parts: list[tuple[int, int]], is_live: bool) -> list[tuple[int, int]]:
     """Joins the parts that are one programme. They index `kw`, which has a value for each minute."""
     loads = parts[:1]
     worked_until = parts[0][1]
     for start, stop in parts[1:]:
         first, paused_at = loads[-1]
-        so_far, part = kw[first:paused_at], kw[start:stop]
-        if _is_blip(part):
+        may_grow = is_live and stop == len(kw)
+        is_blip = kw[start:stop].sum() / 60 < BLIP_KWH
+        if is_blip and not may_grow:
             # A dishwasher drains once more after drying. Counting from the real work keeps blips from forming a chain.
-            goes_on = start - worked_until <= DRYING_PAUSE_MINUTES
+            is_in_time = start - worked_until <= DRYING_PAUSE_MINUTES
         else:
-            are_two_loads = min(len(so_far), len(part)) >= 60
-            goes_on = timedelta(minutes=start - paused_at) <= LONGEST_PAUSE and not are_two_loads
+            is_in_time = timedelta(minutes=start - paused_at) <= LONGEST_PAUSE
 
-        if goes_on and len(so_far) > SHORT_PAUSE_MINUTES and not _has_spun(so_far) and not _has_dried(so_far):
+        if is_in_time and _goes_on(kw[first:paused_at], kw[start:stop]):
             loads[-1] = (first, stop)
-            worked_until = worked_until if _is_blip(part) else stop
+            worked_until = worked_until if is_blip else stop
         else:
             loads.append((start, stop))
             worked_until = stop
     return loads
 
 
-def _is_blip(kw: Values) -> bool:
-    return bool(kw.sum() / 60 < 0.02)
+def _goes_on(so_far: Values, part: Values) -> bool:
+    """Whether the part after a pause belongs to the same programme."""
+    if len(so_far) <= SHORT_PAUSE_MINUTES or _has_dried(so_far):
+        return False
+    is_long = len(so_far) >= FULL_LOAD_MINUTES
+    if _has_spun(so_far):
+        # A washer also spins between rinses, but doesn't heat again after that.
+        return not is_long and bool(part.max() < HEATING_KW) and len(part) < FULL_LOAD_MINUTES
+    return not is_long or len(part) < FULL_LOAD_MINUTES
 
 
 def _has_spun(kw: Values) -> bool:
@@ -234,8 +251,9 @@ def _has_spun(kw: Values) -> bool:
 
 
 def _has_dried(kw: Values) -> bool:
-    """A dryer heats for most of its run, and for longer than it takes to heat a tub of water."""
-    return bool(np.count_nonzero(kw > REAL_KW) >= max(30, 0.6 * len(kw)))
+    """A dryer heats for most of its run, and for longer than it takes to heat a tub of water. Then it cools down."""
+    heating, working = np.count_nonzero(kw > REAL_KW), np.count_nonzero(kw > WORKING_KW)
+    return bool(heating > max(30, 0.7 * working) and kw[-3:].max() <= REAL_KW)
 
 
 def _joined(starts: Times, ends: Times, bridging: float) -> list[tuple[int, int]]:
@@ -246,4 +264,4 @@ def _joined(starts: Times, ends: Times, bridging: float) -> list[tuple[int, int]
 
 
 def _distinct(ordered: Times) -> Times:
-    return ordered[np.append(True, ordered[1:] != ordered[:-1])]
+    return np.asarray(ordered[np.append(True, ordered[1:] != ordered[:-1])])
