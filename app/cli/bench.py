@@ -193,3 +193,12 @@ def wcsp(runner: Runner, folder: Path) -> list[Row]:
     from app.bench.wcsp import solve_all
 
     return solve_all(runner, folder)
+
+
+@benchmark(instances=1)
+@click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
+def plugs(runner: Runner, folder: Path) -> list[Row]:
+    """Finding cycles in measured plug traces, predicting their shapes, and thinning."""
+    from app.bench.plugs import measure
+
+    return measure(folder, runner.seed)
