@@ -1,3 +1,5 @@
+import csv
+import re
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
@@ -10,6 +12,9 @@ from homeassistant.util import dt
 from pytest_homeassistant_custom_component.common import async_fire_time_changed, async_mock_service
 
 CONFIGURATION = "homeassistant:\n  packages: !include_dir_named packages\ninput_boolean:\n  plug:\n  other_plug:\n"
+RELEASED = Path(__file__).parent.parent / "fixtures" / "releases" / "4f3bb07" / "package.yaml"
+
+with_both_packages = pytest.mark.parametrize("package", ["current", "released"], indirect=True)
 
 
 class Hub:
@@ -27,8 +32,13 @@ class Hub:
 
 
 @pytest.fixture
-async def hub(hass, server, tmp_path, caplog):
-    """Loads the package unedited, from disk, as Home Assistant does when it starts."""
+def package(request, server):
+    """The one that the server makes, or the one that release 4f3bb07 made for the same home and choices."""
+    if getattr(request, "param", "current") == "released":
+        home_id = server.home["id"]
+        token = server.call("/tokens", {"name": "Home Assistant", "home_id": home_id})["secret"]
+        values = {"ADDRESS": server.url, "HOME": home_id, "PREFIX": f"whenabouts_{home_id[:4]}", "TOKEN": token}
+        return re.sub(r"__([A-Z]+)__", lambda found: values[found[1]], RELEASED.read_text())
     switches = {
         device["id"]: f"input_boolean.{plug}"
         for device, plug in zip(server.home["devices"], ("plug", "other_plug"), strict=True)
@@ -39,11 +49,15 @@ async def hub(hass, server, tmp_path, caplog):
         "price_sensor": "sensor.spot",
         "notifier": "notify.mobile_app_phone",
     }
+    return server.call(f"{server.path}/connections/home-assistant", setup)
+
+
+@pytest.fixture
+async def hub(hass, server, package, tmp_path, caplog):
+    """Loads the package unedited, from disk, as Home Assistant does when it starts."""
     hass.config.config_dir = str(folder := Path(tmp_path, "config"))
     (folder / "packages").mkdir(parents=True)
-    (folder / "packages" / "whenabouts.yaml").write_text(
-        server.call(f"{server.path}/connections/home-assistant", setup)
-    )
+    (folder / "packages" / "whenabouts.yaml").write_text(package)
     (folder / "configuration.yaml").write_text(CONFIGURATION)
     hub = Hub(hass, server)
     config = await configuration.async_hass_config_yaml(hass)
@@ -55,6 +69,7 @@ async def hub(hass, server, tmp_path, caplog):
     return hub
 
 
+@with_both_packages
 async def test_sensors_show_the_plan_and_names_stay_text(hass, hub, server):
     assert hub.state("sensor.*_washer_next_start") == "2026-01-14T20:00:00+00:00"
     assert (hub.state("binary_sensor.*_washer_run_now"), hub.state("sensor.*_price_now")) == ("off", "0.4")
@@ -74,6 +89,24 @@ async def test_a_switch_goes_on_and_off_at_the_planned_times_and_the_run_is_conf
     assert "confirmed" in server.call(f"{server.path}/history.csv").splitlines()[1]
 
 
+@pytest.mark.parametrize("package", ["released"], indirect=True)
+async def test_a_package_that_reports_only_starts_runs_three_nights_in_a_row(hub, server):
+    nights = ("2026-01-14", "2026-01-15", "2026-01-16")
+    for night in nights:
+        for now, expected in (("20:00:01", "on"), ("21:01:00", "off")):
+            server.start(f"{night}T{now}Z")
+            # Waits for the new plan, which `status` doesn't, so that the next restart can't lose it.
+            server.call(f"{server.path}/plan")
+            await hub.poll()
+            assert (hub.state("input_boolean.plug"), hub.state("input_boolean.other_plug")) == (expected, "off"), night
+    rows = csv.DictReader(server.call(f"{server.path}/history.csv").splitlines())
+    assert [(row["start"][:16], float(row["energy_kwh"]), row["status"]) for row in rows] == [
+        (f"{night}T20:00", pytest.approx(3, abs=0.05), "confirmed") for night in nights
+    ]
+    assert hub.state("sensor.*_washer_next_start") == "2026-01-17T20:00:00+00:00"
+
+
+@with_both_packages
 async def test_prices_flow_in_from_a_sensor(hass, hub, server):
     midnight, hour = datetime(2026, 1, 14, tzinfo=UTC), timedelta(hours=1)
     today = [
@@ -105,6 +138,7 @@ async def test_prices_flow_in_from_the_core_nord_pool_action(hass, hub):
     assert (hub.state("sensor.*_price_now"), list(replies)) == ("0.123", [])
 
 
+@with_both_packages
 async def test_a_notification_action_answers_the_question_and_changes_the_plan(hass, hub, server):
     await hub.poll()
     (notification,) = hub.notifications
