@@ -1,5 +1,5 @@
 from app.api.routing import Ctx, api_router
-from app.jobs.model import Plan, Question
+from app.planner.plan import Plan, Question
 from app.schema import AnswerRequest, GivenAnswer
 from app.services.plans import answers, plans
 

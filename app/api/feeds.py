@@ -19,7 +19,10 @@ InAddress = Annotated[str | None, Depends(APIKeyQuery(name="token", auto_error=F
     "/homes/{home_id}/calendar.ics", response_class=Response, responses={200: {"content": {"text/calendar": {}}}}
 )
 def get_calendar(ctx: Ctx, home_id: str, token: InAddress) -> Response:
-    """Calendars send no headers. An address gets passed around, so only a read-only token may stand in it."""
+    """Calendars send no headers. An address gets passed around, so give it a token that is `calendar_only`.
+
+    Any read-only token of the home works too.
+    """
     if not (grant := tokens.use(ctx, token or "")):
         raise Unauthorized("Add a read-only token to the address, as `?token=TOKEN`.")
     if grant.home_id != home_id or not grant.read_only:

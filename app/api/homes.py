@@ -2,8 +2,8 @@ from app.api.routing import Ctx, api_router
 from app.home import editing
 from app.home.device import Device
 from app.home.model import Home, Preference
-from app.questions.supplied import all_preferences
 from app.services.homes import exports, homes
+from app.services.plans import answers
 
 router = api_router("homes", "/homes")
 owners_router = api_router("homes", "/homes", owner_only=True)
@@ -79,7 +79,7 @@ def delete_device(ctx: Ctx, home_id: str, device_id: str) -> None:
 @router.get("/{home_id}/preferences", response_model_exclude_none=True)
 def list_preferences(ctx: Ctx, home_id: str) -> list[Preference]:
     """The owner's, then those that the product supplies."""
-    return all_preferences(homes.get(ctx, home_id))
+    return answers.preferences(ctx, home_id)
 
 
 @router.post("/{home_id}/preferences", status_code=201, response_model_exclude_none=True)
@@ -90,7 +90,7 @@ def add_preference(ctx: Ctx, home_id: str, preference: Preference) -> Preference
 
 @router.get("/{home_id}/preferences/{preference_id}", response_model_exclude_none=True)
 def get_preference(ctx: Ctx, home_id: str, preference_id: str) -> Preference:
-    return editing.find(all_preferences(homes.get(ctx, home_id)), preference_id, "preference")
+    return editing.find(answers.preferences(ctx, home_id), preference_id, "preference")
 
 
 @router.put("/{home_id}/preferences/{preference_id}", response_model_exclude_none=True)

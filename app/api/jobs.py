@@ -1,62 +1,97 @@
-from collections.abc import Callable
 from typing import Annotated
 
-from fastapi import Body, Response
+from fastapi import Body, Header, Response
 
 from app.api.routing import Ctx, api_router
-from app.jobs.model import Job, Plan
-from app.planner.changes import Changes, Wish
+from app.jobs.habits import Habits
+from app.jobs.wishes import Wish
+from app.planner.plan import Plan
 from app.services.context import Context
-from app.services.plans import history, jobs, plans
+from app.services.homes import devices
+from app.services.plans import history, jobs, plans, readings, receipts
+from app.services.plans.jobs import Report
 
 router = api_router("jobs", "/homes/{home_id}")
 
+Key = Annotated[
+    receipts.Key | None,
+    Header(alias="Idempotency-Key", description="For a week, the same call with the same key changes nothing."),
+]
+Sent = Annotated[Report | None, Body()]
 
-def _plan_after(ctx: Context, home_id: str, device_id: str, action: Callable[[Changes], list[Job]]) -> Plan:
-    jobs.act(ctx, home_id, device_id, action)
+
+def _wish(ctx: Context, home_id: str, device_id: str, action: jobs.Action, key: Key, wish: Wish | None = None) -> Plan:
+    jobs.wish(ctx, home_id, device_id, action, wish or Wish(), key)
+    return plans.current_plan(ctx, home_id)
+
+
+def _report(ctx: Context, home_id: str, device_id: str, what: jobs.Sighting, key: Key, sent: Sent) -> Plan:
+    jobs.report(ctx, home_id, device_id, what, sent or Report(), key)
     return plans.current_plan(ctx, home_id)
 
 
 @router.post("/devices/{device_id}/request")
-def request_job(ctx: Ctx, home_id: str, device_id: str, wish: Annotated[Wish | None, Body()] = None) -> Plan:
-    """The device is loaded or plugged in. If it can't finish in time, it starts at once and says when it will."""
-    return _plan_after(ctx, home_id, device_id, lambda changes: changes.request(wish or Wish()))
+def request_job(
+    ctx: Ctx, home_id: str, device_id: str, wish: Annotated[Wish | None, Body()] = None, key: Key = None
+) -> Plan:
+    """The device is loaded or plugged in. If it can't finish in time, it starts at once and says when it will.
+
+    With no key, the same request within an hour is a retry, as long as its job is still open.
+    """
+    return _wish(ctx, home_id, device_id, "request", key, wish)
 
 
 @router.post("/devices/{device_id}/change")
-def change_job(ctx: Ctx, home_id: str, device_id: str, wish: Wish) -> Plan:
+def change_job(ctx: Ctx, home_id: str, device_id: str, wish: Wish, key: Key = None) -> Plan:
     """Changes the device's next job, and no later one."""
-    return _plan_after(ctx, home_id, device_id, lambda changes: changes.change(wish))
+    return _wish(ctx, home_id, device_id, "change", key, wish)
 
 
 @router.post("/devices/{device_id}/run-now")
-def run_job_now(ctx: Ctx, home_id: str, device_id: str) -> Plan:
+def run_job_now(ctx: Ctx, home_id: str, device_id: str, key: Key = None) -> Plan:
     """At once, or as soon as the power limit allows."""
-    return _plan_after(ctx, home_id, device_id, Changes.run_now)
+    return _wish(ctx, home_id, device_id, "run-now", key)
 
 
 @router.post("/devices/{device_id}/skip")
-def skip_job(ctx: Ctx, home_id: str, device_id: str) -> Plan:
-    return _plan_after(ctx, home_id, device_id, Changes.skip)
+def skip_job(ctx: Ctx, home_id: str, device_id: str, key: Key = None) -> Plan:
+    return _wish(ctx, home_id, device_id, "skip", key)
 
 
 @router.post("/devices/{device_id}/restore")
-def restore_job(ctx: Ctx, home_id: str, device_id: str) -> Plan:
+def restore_job(ctx: Ctx, home_id: str, device_id: str, key: Key = None) -> Plan:
     """Takes back a request, a change or a skip."""
-    jobs.restore(ctx, home_id, device_id)
-    return plans.current_plan(ctx, home_id)
+    return _wish(ctx, home_id, device_id, "restore", key)
 
 
 @router.post("/devices/{device_id}/started")
-def report_start(ctx: Ctx, home_id: str, device_id: str) -> Plan:
-    """Confirms the run. If it is not the planned one, the plan is made to fit the facts."""
-    return _plan_after(ctx, home_id, device_id, Changes.started)
+def report_start(ctx: Ctx, home_id: str, device_id: str, sent: Sent = None, key: Key = None) -> Plan:
+    """It is drawing power. If that is not as planned, the plan is made to fit."""
+    return _report(ctx, home_id, device_id, "started", key, sent)
+
+
+@router.post("/devices/{device_id}/stopped")
+def report_stop(ctx: Ctx, home_id: str, device_id: str, sent: Sent = None, key: Key = None) -> Plan:
+    """It is not drawing power, and the job isn't done. What is left is planned again."""
+    return _report(ctx, home_id, device_id, "stopped", key, sent)
 
 
 @router.post("/devices/{device_id}/finished")
-def report_finish(ctx: Ctx, home_id: str, device_id: str) -> Plan:
+def report_finish(ctx: Ctx, home_id: str, device_id: str, sent: Sent = None, key: Key = None) -> Plan:
     """The whole job is done. For a charge, that cancels its remaining runs."""
-    return _plan_after(ctx, home_id, device_id, Changes.finished)
+    return _report(ctx, home_id, device_id, "finished", key, sent)
+
+
+@router.post("/readings")
+def add_readings(ctx: Ctx, home_id: str, sent: readings.Readings) -> readings.Taken:
+    """In any order, and weeks old if need be. The runs that they show correct the plan and the history."""
+    return readings.take(ctx, home_id, sent)
+
+
+@router.get("/devices/{device_id}/habits")
+def get_habits(ctx: Ctx, home_id: str, device_id: str) -> Habits:
+    """What its jobs and readings have taught us."""
+    return devices.habits_of(ctx, home_id, device_id)
 
 
 @router.get("/history")

@@ -4,7 +4,7 @@ from fastapi import Depends, Query, Request
 from fastapi.concurrency import run_in_threadpool
 
 from app.api.routing import Ctx, api_router
-from app.jobs.model import Plan
+from app.planner.plan import Plan
 from app.prices.draft import ReadOptions
 from app.services.homes import prices
 from app.services.plans import plans, status

@@ -78,6 +78,8 @@ class _HomeRoute(APIRoute):
             return
         if not (grant := tokens.use(request.app.state.ctx, secret)):
             raise Unauthorized("Send a valid token in the header `Authorization: Bearer TOKEN`.")
+        if grant.calendar_only:
+            raise Forbidden("This token opens only the calendar.")
         if grant.home_id and grant.home_id != self._home_of(request):
             raise Forbidden("This token is for one home, and can't be used here.")
         if grant.read_only and request.method != "GET":

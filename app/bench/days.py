@@ -8,7 +8,7 @@ from datetime import UTC, datetime, time
 
 from app.home.device import Device
 from app.home.model import Home
-from app.planner.planning import Situation
+from app.planner.situation import Situation
 from app.prices.series import Interval
 
 SLOTS = 96

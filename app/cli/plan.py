@@ -6,8 +6,9 @@ from app.cli.inputs import FILE, from_flags, json_flag, load, load_prices, price
 from app.errors import Refusal
 from app.home.model import Home
 from app.home.words import Words
-from app.jobs.model import Plan
-from app.planner.planning import Situation, make_plan
+from app.planner.plan import Plan
+from app.planner.planning import make_plan
+from app.planner.situation import Situation
 from app.prices.solar import read_solar
 from app.schema import Model
 from app.timing import Instant, system_clock

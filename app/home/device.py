@@ -9,6 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints, 
 from app.home.kinds import KINDS, KindName, foreign_fields
 from app.home.kinds.charge import MAX_CHARGE_HOURS
 from app.home.kinds.kind import Kind
+from app.messages import _
 from app.schema import Model, Name, Number, Whole, fault, lower_case
 from app.timing import MINUTES_PER_DAY, WEEK, Days, WallTime
 
@@ -17,7 +18,7 @@ MAX_KW = 10_000
 
 def _fits_in_a_path(text: str) -> str:
     if not text.isprintable() or set(text) & set("/\\") or not text.strip("."):
-        raise ValueError("should be printable, with no slash")
+        raise ValueError(_("should be printable, with no slash"))
     return text
 
 
@@ -55,6 +56,9 @@ class Device(Model):
     noisy: bool | None = Field(
         None, description="Keeps it out of the night until that was asked. True for the product's own questions."
     )
+    learn: bool | None = Field(
+        None, description="Whether what its readings show replaces its length and power. True unless it has a profile."
+    )
 
     @model_validator(mode="before")
     @classmethod
@@ -65,15 +69,20 @@ class Device(Model):
     def _has_one_shape(self) -> Self:
         for field in foreign_fields(self.kind):
             if getattr(self, field):
-                fault(field, f"doesn't apply to a {self.kind}")
+                fault(field, _("doesn't apply to a {kind}", kind=self.kind))
         self.nature.check(self)
         if self.max_wait_minutes is not None and not self.after:
-            fault("max_wait_minutes", "applies only to a device that runs after another")
+            fault("max_wait_minutes", _("applies only to a device that runs after another"))
         return self
 
     @property
     def nature(self) -> Kind:
         return KINDS[self.kind]
+
+    @property
+    def learns(self) -> bool:
+        """A length and a power are required, and so are often guesses. A profile is given on purpose."""
+        return self.profile_kw is None if self.learn is None else self.learn
 
     @property
     def duration(self) -> float:

@@ -1,5 +1,6 @@
 """Changes to a home that keep it whole."""
 
+import hashlib
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
@@ -9,6 +10,7 @@ from typing import TypeVar
 from app.errors import Conflict, NotFound, Refusal
 from app.home.device import Device
 from app.home.model import Home, Preference
+from app.messages import _
 
 Item = TypeVar("Item", bound=Device | Preference)
 
@@ -16,6 +18,9 @@ Item = TypeVar("Item", bound=Device | Preference)
 def fresh_id(name: str, taken: Iterable[str]) -> str:
     letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
     stem = "-".join(re.findall(r"[a-z0-9]+", letters))[:40] or "device"
+    if sum(map(str.isalnum, letters)) < sum(map(str.isalnum, name)):
+        # What is left of a name in another script says too little. A hub would take the next such device for this one.
+        stem += "-" + hashlib.sha256(name.casefold().encode()).hexdigest()[:6]
     used = set(taken)
     return next(slug for n in count(1) if (slug := stem if n == 1 else f"{stem}-{n}") not in used)
 
@@ -66,7 +71,7 @@ def remove_preference(home: Home, preference_id: str) -> Home:
 
 def _appended(items: Sequence[Item] | None, new: Item) -> list[Item]:
     if any(item.id == new.id for item in items or ()):
-        raise Conflict("is already in use in this home", "id")
+        raise Conflict(_("is already in use in this home"), "id")
     return [*(items or ()), new]
 
 

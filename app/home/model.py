@@ -9,6 +9,7 @@ from babel import Locale, UnknownLocaleError
 from pydantic import AfterValidator, Field, StringConstraints, model_validator
 
 from app.home.device import Device, Id, Power
+from app.messages import _
 from app.money import Currency, scale_of
 from app.prices.fees import Fees
 from app.prices.tariff import Price, Tariff
@@ -24,7 +25,7 @@ def locale_name(name: str) -> str:
     try:
         return str(Locale.parse(name.strip().replace("-", "_")))
     except (ValueError, OSError, UnknownLocaleError):
-        raise ValueError("should be a locale such as en_GB or de_DE") from None
+        raise ValueError(_("should be a locale such as en_GB or de_DE")) from None
 
 
 class Preference(Model):
@@ -43,13 +44,13 @@ class Preference(Model):
         if self.devices is None:
             for field in ("device", "between"):
                 if getattr(self, field) is None:
-                    fault(field, "is required, unless the preference has two devices")
+                    fault(field, _("is required, unless the preference has two devices"))
             return self
         for field in ("device", "between", "days"):
             if getattr(self, field) is not None:
-                fault(field, "can't be given together with devices")
+                fault(field, _("can't be given together with devices"))
         if self.devices[0] == self.devices[1]:
-            fault("devices", "should be two different devices")
+            fault("devices", _("should be two different devices"))
         return self
 
     @property
@@ -101,15 +102,15 @@ class Home(Tuning):
             for name in preference.about:
                 if name not in ids:
                     field = "devices" if preference.devices else "device"
-                    fault(f"preferences.{index}.{field}", f"there is no device {name!r}")
+                    fault(f"preferences.{index}.{field}", _("there is no device {id}", id=repr(name)))
         leaders = {device.id: device.after for device in self.devices}
         for index, device in enumerate(self.devices):
             if device.after and device.after not in leaders:
-                fault(f"devices.{index}.after", f"there is no device {device.after!r}")
+                fault(f"devices.{index}.after", _("there is no device {id}", id=repr(device.after)))
             leader = device.after
-            for _ in ids:
+            for _step in ids:
                 if leader == device.id:
-                    fault(f"devices.{index}.after", "would have the device wait for itself")
+                    fault(f"devices.{index}.after", _("would have the device wait for itself"))
                 if not (leader := leaders.get(leader or "")):
                     break
         return self
@@ -117,9 +118,9 @@ class Home(Tuning):
     @model_validator(mode="after")
     def _is_possible(self) -> Self:
         if self.power_limit_kw is not None and self.base_load_kw >= self.power_limit_kw:
-            fault("base_load_kw", "should be below the power limit")
+            fault("base_load_kw", _("should be below the power limit"))
         if self.paused_from and self.paused_until and self.paused_until < self.paused_from:
-            fault("paused_until", "should not be before the first day")
+            fault("paused_until", _("should not be before the first day"))
         return self
 
     @property

@@ -15,21 +15,27 @@ def _preset(device_id: str, name: str, window: tuple[int, int], usual: int, **sh
     return Device.model_validate({"id": device_id, "name": name, **times, **shape})
 
 
-def _charge(device_id: str, name: str, window: tuple[int, int], usual: int, kwh: float, kw: float) -> Device:
-    return _preset(device_id, name, window, usual, kind="charge", energy_kwh=kwh, power_kw=kw, min_run_minutes=30)
+def _charge(device_id: str, name: str, window: tuple[int, int], usual: int, **shape: object) -> Device:
+    return _preset(device_id, name, window, usual, kind="charge", min_run_minutes=30, **shape)
 
 
+# What is loaded or plugged in runs only then, and at any hour that the household doesn't mind.
 PRESETS = {
     device.id: device
     for device in (
-        _preset("dishwasher", "Dishwasher", (19, 7), usual=20, minutes=75, power_kw=1.2),
-        _preset("washer", "Washing machine", (7, 22), usual=18, minutes=90, power_kw=0.5),
-        _preset("dryer", "Tumble dryer", (7, 23), usual=20, minutes=75, power_kw=1.8),
-        _charge("car", "Car", (18, 7), usual=18, kwh=15, kw=7.4),
-        _charge("water-heater", "Water heater", (10, 6), usual=19, kwh=6, kw=2),
-        _charge("pool-pump", "Pool pump", (8, 20), usual=8, kwh=3, kw=0.75),
+        _preset("dishwasher", "Dishwasher", (7, 7), usual=20, minutes=75, power_kw=1.2, on_request=True),
+        _preset("washer", "Washing machine", (7, 22), usual=18, minutes=90, power_kw=0.5, on_request=True),
+        _preset("dryer", "Tumble dryer", (7, 23), usual=20, minutes=75, power_kw=1.8, on_request=True),
+        _charge("car", "Car", (7, 7), usual=18, energy_kwh=15, power_kw=7.4, on_request=True),
+        _charge("water-heater", "Water heater", (10, 6), usual=19, energy_kwh=6, power_kw=2),
+        _charge("pool-pump", "Pool pump", (8, 20), usual=8, energy_kwh=3, power_kw=0.75),
     )
 }
+
+
+def is_preset_time(device: Device) -> bool:
+    """Whether its usual start is still the guess that it came with."""
+    return any((preset.name, preset.usual_start) == (device.name, device.usual_start) for preset in PRESETS.values())
 
 
 def chosen_presets(ids: list[str]) -> list[Device]:

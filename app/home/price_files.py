@@ -2,6 +2,7 @@
 
 from app.errors import Refusal
 from app.home.model import Home
+from app.messages import _
 from app.prices.draft import ReadOptions
 from app.prices.reading import read_prices
 from app.prices.series import Prices
@@ -16,4 +17,11 @@ def read_for_home(home: Home, data: bytes, options: ReadOptions) -> Prices:
 
 def require_currency(home: Home, prices: Prices) -> None:
     if prices.currency not in (None, home.currency):
-        raise Refusal(f"The file's prices are in {prices.currency}, but this home pays in {home.currency}.", "currency")
+        raise Refusal(
+            _(
+                "The file's prices are in {theirs}, but this home pays in {ours}.",
+                theirs=str(prices.currency),
+                ours=home.currency,
+            ),
+            "currency",
+        )

@@ -59,6 +59,10 @@ class Words:
                 return str(getattr(self, form)(plain))
         return self.number(value) if isinstance(value, float) else str(value)
 
+    def paying_in(self, currency: str) -> "Words":
+        """For amounts from before the home's currency was changed."""
+        return Words(self.home.model_copy(update={"currency": currency}), self.now)
+
     def money(self, amount: float) -> str:
         # Adding zero turns a rounded -0.0 into 0.0.
         rounded = round(amount, get_currency_precision(self.home.currency)) + 0.0
@@ -111,8 +115,11 @@ class Words:
         if -1 <= ahead <= 1:
             return self.say((_("yesterday"), _("today"), _("tomorrow"))[ahead + 1])
         if 0 < ahead < 7:
-            return self.say(_("on {weekday}", weekday=format_date(local, "EEEE", locale=LANGUAGE)))
+            return self.say(_("on {weekday}", weekday=self.weekday(moment)))
         return self.say(_("on {date}", date=self.calendar_date(local.date())))
+
+    def weekday(self, moment: datetime) -> str:
+        return format_date(moment.astimezone(self.home.zone), "EEEE", locale=LANGUAGE)
 
     def moment(self, moment: datetime) -> str:
         return self.say(_("{day} at {time}", day=self.day(moment), time=self.clock(moment)))

@@ -7,6 +7,7 @@ from datetime import UTC
 from icalendar import Calendar, Event
 
 from app.home.words import Words
+from app.planner.plan import shown_run
 from app.services.context import Context
 from app.services.homes import homes
 from app.services.plans import history, plans
@@ -24,13 +25,14 @@ def feed(ctx: Context, home_id: str) -> bytes:
     calendar.add("x-wr-calname", _one_line(home.name))
     calendar.add("refresh-interval", HOUR, parameters={"VALUE": "DURATION"})
     for job in history.jobs(ctx, home_id, now - PAST):
-        for number, run in enumerate(job.runs):
+        said = words.paying_in(job.currency)
+        for number, run in enumerate(shown_run(job, run, said) for run in job.runs):
             event = Event()
             event.add("uid", str(uuid.uuid5(uuid.NAMESPACE_URL, f"whenabouts:{home_id}/{job.id}/{number}")))
             event.add("sequence", stored.revision)
-            event.add("summary", _one_line(job.name))
-            event.add("description", _one_line(f"{words.money(run.energy_cost)}. {run.instruction or ''} {run.why}"))
-            event.add("status", "TENTATIVE" if run.provisional or run.guess else "CONFIRMED")
+            event.add("summary", _one_line(job.device.name))
+            event.add("description", _one_line(f"{said.money(run.energy_cost)}. {run.instruction or ''} {run.why}"))
+            event.add("status", "TENTATIVE" if run.provisional or (run.guess and job.is_open) else "CONFIRMED")
             event.add("transp", "TRANSPARENT")
             for name, moment in (("dtstamp", stored.made_at), ("dtstart", run.start), ("dtend", run.end)):
                 event.add(name, moment.astimezone(UTC))

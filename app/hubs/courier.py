@@ -9,7 +9,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from app.hubs.http import Unreachable, call
-from app.jobs.model import Question
+from app.planner.plan import Question
 from app.services.access import buttons
 from app.services.connections import deliveries
 from app.services.connections.deliveries import Delivery
@@ -74,19 +74,22 @@ def _webhook(delivery: Delivery, now: datetime) -> _Post:
 def _notification(delivery: Delivery, now: datetime) -> _Post:
     """As JSON, which keeps the household's text out of headers."""
     event, connection = delivery
-    ntfy, question = Ntfy.model_validate(connection.document), Question.model_validate(event.data)
+    ntfy = Ntfy.model_validate(connection.document)
     own = ntfy.own_address.rstrip("/")
-    actions = [
-        {
-            "action": "http",
-            "label": choice.label,
-            "method": "POST",
-            "url": f"{own}/api/v1/buttons",
-            "headers": {"Authorization": f"Bearer {buttons.token_for(connection, question.id, choice.cost, now)}"},
-            "clear": True,
-        }
-        for choice in question.choices
-    ]
-    message = {"topic": ntfy.topic, "title": "Whenabouts", "message": f"{question.text} {question.stake}"}
-    body = json.dumps({**message, "click": f"{own}/homes/{connection.home_id}", "actions": actions}).encode()
+    message: dict[str, object] = {"topic": ntfy.topic, "title": "Whenabouts", "message": event.data["text"]}
+    if event.kind == "question.asked":
+        question = Question.model_validate(event.data)
+        message["message"] = f"{question.text} {question.stake}"
+        message["actions"] = [
+            {
+                "action": "http",
+                "label": choice.label,
+                "method": "POST",
+                "url": f"{own}/api/v1/buttons",
+                "headers": {"Authorization": f"Bearer {buttons.token_for(connection, question.id, choice.cost, now)}"},
+                "clear": True,
+            }
+            for choice in question.choices
+        ]
+    body = json.dumps({**message, "click": f"{own}/homes/{connection.home_id}"}).encode()
     return _Post(ntfy.server, {"Authorization": f"Bearer {ntfy.token}"} if ntfy.token else {}, body)

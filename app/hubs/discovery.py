@@ -7,7 +7,7 @@ from typing import Any
 from app.home.model import Home
 from app.home.words import Words
 from app.hubs.slugs import slug
-from app.planner.asking import choices
+from app.planner.plan import choices
 from app.services.plans.status import Status
 
 
@@ -27,6 +27,10 @@ class Topics:
     @property
     def answer(self) -> str:
         return f"whenabouts/{self.home_id}/answer"
+
+    @property
+    def readings(self) -> str:
+        return f"whenabouts/{self.home_id}/readings"
 
     @property
     def birth(self) -> str:

@@ -2,7 +2,7 @@
 
 import logging
 from contextlib import suppress
-from queue import Empty, Full, Queue
+from queue import Full, Queue
 from typing import Any
 
 from filelock import FileLock, Timeout
@@ -10,20 +10,18 @@ from paho.mqtt.client import Client, MQTTMessage
 from paho.mqtt.enums import CallbackAPIVersion
 from paho.mqtt.reasoncodes import ReasonCode
 
-from app.errors import NotFound, Refusal
-from app.files import decode, parse_json
+from app.errors import NotFound
 from app.home.words import Words
+from app.hubs.commands import SUBJECTS, carry_out
 from app.hubs.discovery import Topics, messages
-from app.hubs.slugs import slug
-from app.planner.changes import Wish
-from app.schema import AnswerRequest, validated
 from app.services.connections import connections
 from app.services.connections.receivers import Mqtt
 from app.services.context import Context
 from app.services.homes import homes
-from app.services.plans import answers, jobs
 from app.services.plans.status import status
 from app.store.tables import ConnectionRow
+
+MOST_WAITING = 10_000
 
 log = logging.getLogger("whenabouts")
 
@@ -49,8 +47,12 @@ class Bridges:
         for key, row in wanted.items():
             if key not in self._bridges:
                 self._bridges[key] = _Bridge(self._ctx, row)
-            with suppress(NotFound):  # The home was deleted a moment ago.
+            try:
                 self._bridges[key].tend()
+            except NotFound:  # The home was deleted a moment ago.
+                continue
+            except Exception:
+                log.exception("A home's MQTT connection failed, and will be tried again. The others go on.")
 
     def close(self) -> None:
         for bridge in self._bridges.values():
@@ -68,7 +70,7 @@ class _Bridge:
         self._topics = Topics(row.home_id, broker.discovery_prefix)
         # What the broker retains from us. Blank where a topic is known from before a restart.
         self._retained = dict.fromkeys(row.announced, "")
-        self._inbox: Queue[MQTTMessage] = Queue(100)
+        self._inbox: Queue[MQTTMessage] = Queue(MOST_WAITING)
         self._must_republish = False
         self._failure: str | None = None
         self._noted: tuple[str | None, list[str]] | None = None
@@ -89,7 +91,8 @@ class _Bridge:
         self._failure = f"The broker refused the connection: {reason}." if reason.is_failure else None
         if not reason.is_failure:
             topics = self._topics
-            client.subscribe([(topic, 1) for topic in (topics.birth, topics.answer, topics.of_device("+", "request"))])
+            of_devices = [topics.of_device("+", subject) for subject in SUBJECTS]
+            client.subscribe([(topic, 1) for topic in (topics.birth, topics.answer, topics.readings, *of_devices)])
             self._must_republish = True
 
     def _received(self, _client: Client, _data: Any, message: MQTTMessage) -> None:
@@ -100,9 +103,8 @@ class _Bridge:
                 self._inbox.put_nowait(message)
 
     def tend(self) -> None:
-        with suppress(Empty):
-            while True:
-                self._carry_out(self._inbox.get_nowait())
+        if waiting := [self._inbox.get_nowait() for _ in range(self._inbox.qsize())]:
+            carry_out(self._ctx, self._topics, [(message.topic, bytes(message.payload)) for message in waiting])
         if self._client.is_connected():
             self._publish()
         elif not self._failure:
@@ -122,19 +124,6 @@ class _Bridge:
             if again or not payload or payload != self._retained.get(topic):
                 self._client.publish(topic, payload, qos=1, retain=True)
         self._retained = wanted
-
-    def _carry_out(self, message: MQTTMessage) -> None:
-        ctx, home_id = self._ctx, self._home_id
-        try:
-            sent = {} if message.payload.strip() in (b"", b"PRESS") else parse_json(decode(bytes(message.payload)))
-            if message.topic == self._topics.answer:
-                answer = validated(AnswerRequest, sent)
-                answers.answer(ctx, home_id, answer.question_id, answer.cost)
-            for device in homes.get(ctx, home_id).devices:
-                if message.topic == self._topics.of_device(slug(device.id), "request"):
-                    jobs.act(ctx, home_id, device.id, lambda changes: changes.request(validated(Wish, sent)))
-        except Refusal as refusal:
-            log.warning("An MQTT message on %r was refused: %r", message.topic, str(refusal))
 
     def close(self, *, for_good: bool) -> None:
         """A clean goodbye sends no last will, so it says the same itself."""

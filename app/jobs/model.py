@@ -1,11 +1,30 @@
-"""Jobs, runs and plans."""
+"""A job, as it is stored: its terms, its facts, and what was last worked out from them."""
 
 from datetime import date, datetime
-from typing import Self
+from typing import Literal, NamedTuple, Self
 
 from pydantic import Field
 
-from app.schema import Answer, Model
+from app.home.device import Device
+from app.jobs.facts import OPEN, Call, Event, Fact, State
+from app.jobs.runs import Run
+from app.messages import Message
+from app.schema import Model
+
+# A job comes from the device's days and hours, from a request, or from a start that nobody planned.
+Origin = Literal["schedule", "request", "hand"]
+
+
+class Window(NamedTuple):
+    opens: datetime
+    closes: datetime
+
+    @property
+    def middle(self) -> datetime:
+        return self.opens + (self.closes - self.opens) / 2
+
+    def overlaps(self, other: "Window") -> bool:
+        return self.opens < other.closes and other.opens < self.closes
 
 
 class Alternative(Model):
@@ -16,55 +35,68 @@ class Alternative(Model):
     extra_cost: float = Field(description="What the whole plan's energy would then cost more.")
 
 
-class Run(Model):
-    device: str
-    start: datetime
-    end: datetime
-    energy_kwh: float
-    energy_cost: float = 0
-    solar_kwh: float = Field(0, description="Its share of the solar surplus, paid for at the export price.")
-    provisional: bool = Field(False, description="Its cost rests on estimated prices.")
-    guess: bool = Field(False, description="It rests on a preference that has not been asked.")
-    guesses: tuple[str, ...] = Field((), description='Their ids. Answer "never" to the first for "not at this time".')
-    why: str = Field("", description="Why it is where it is, in a sentence.")
+class Reasons(Model):
+    """What the last plan had to say about a job. `obstacle` is why some or all of it is not planned."""
+
+    why: Message | None = None
+    obstacle: Message | None = None
+    guesses: tuple[str, ...] = ()
     alternative: Alternative | None = None
-    delay_hours: int | None = Field(None, description="For a device that has only a delay button.")
-    instruction: str | None = Field(None, description="What to do with that button, in a sentence.")
+    # For a delay button: when it is to be set, and to what. After that, no plan can move the run.
+    set_at: datetime | None = None
+    delay_hours: int | None = None
 
 
 class Job(Model):
-    """One turn of a device, somewhere inside a window.
+    """One turn of a device. It keeps its id through edits, and its device and currency as they were when it ran."""
 
-    `turn` tells a device's jobs apart: the date on which a recurring window opens, the time of an extra request,
-    or the turn of the job that this one follows.
-    """
-
-    device: str
-    name: str
-    turn: str
+    id: str
+    device: Device
+    currency: str
+    origin: Origin
     day: date
     opens: datetime
     closes: datetime
-    energy_kwh: float | None = None
+    # The window of the device's schedule that this job stands for, if any. That window gets no second job.
+    turn: Window | None = None
+    # The job that must end first, and the span that this leaves for the start.
     follows: str | None = None
+    start_from: datetime | None = None
     start_by: datetime | None = None
+    # Closed hours inside its window. Only a job that follows another can reach across them.
+    gaps: tuple[Window, ...] = ()
 
-    # What the household did to it. A job that they touched outlives the plan that it was made in.
-    touched: bool = False
-    request: str | None = None
-    skipped: bool = False
-    confirmed: bool = False
-    # From then on its runs stay as they are: the delay button was set, or it was started by hand.
-    locked_from: datetime | None = None
+    facts: tuple[Fact, ...] = ()
+    calls: tuple[Call, ...] = ()
 
+    # Worked out from the above: see `life.reviewed` and the planner. `runs` holds those past and those planned.
+    state: State = State.WAITING
     runs: tuple[Run, ...] = ()
-    # A charge that has begun, and whose rest found no room.
-    short: bool = False
+    needed_kwh: float = 0
+    confirmed: bool = False
+    is_priced: bool = True
+    # When the household would have had it run: the time of its request, or of a start by hand.
+    chosen_at: datetime | None = None
+    usual_start: datetime | None = None
     usual_cost: float | None = None
+    reasons: Reasons = Reasons()
 
     @property
-    def id(self) -> str:
-        return f"{self.device}/{self.turn}"
+    def window(self) -> Window:
+        return Window(self.opens, self.closes)
+
+    @property
+    def is_open(self) -> bool:
+        return self.state in OPEN
+
+    @property
+    def has_run(self) -> bool:
+        """It is over, and a row of the history."""
+        return bool(self.runs) and not self.is_open
+
+    @property
+    def energy_kwh(self) -> float:
+        return sum(run.energy_kwh for run in self.runs)
 
     @property
     def energy_cost(self) -> float:
@@ -72,55 +104,26 @@ class Job(Model):
 
     @property
     def saving(self) -> float | None:
-        return None if self.usual_cost is None or not self.runs or self.short else self.usual_cost - self.energy_cost
+        return None if self.usual_cost is None or not self.runs else self.usual_cost - self.energy_cost
 
     def but(self, **changes: object) -> Self:
         return self.model_copy(update=changes)
 
-    def is_locked(self, now: datetime) -> bool:
-        return bool(self.runs) and self.locked_from is not None and self.locked_from <= now
+    def after(self, *facts: Fact) -> Self:
+        return self.but(facts=tuple(sorted((*self.facts, *facts), key=lambda fact: fact.at)))
 
-    def has_started(self, now: datetime) -> bool:
-        return bool(self.runs) and (self.runs[0].start < now or (self.runs[0].start == now and self.is_locked(now)))
+    def last(self, *events: Event) -> Fact | None:
+        return next((fact for fact in reversed(self.facts) if fact.event in events), None)
 
-    def is_committed(self, now: datetime) -> bool:
-        return self.has_started(now) or self.is_locked(now)
+    def was_called(self, by: datetime) -> bool:
+        return any(call.start < by and not call.follows_suit for call in self.calls)
 
-    def has_ended(self, now: datetime) -> bool:
-        return bool(self.runs) and self.runs[-1].end <= now and (not self.short or self.closes <= now)
+    def has_its_timer_set(self, now: datetime) -> bool:
+        return self.reasons.set_at is not None and self.reasons.set_at < now and not self.was_called(now)
 
-    def committed_runs(self, now: datetime) -> tuple[Run, ...]:
-        return self.runs if self.is_locked(now) else tuple(run for run in self.runs if run.start < now)
-
-
-class Unplanned(Model):
-    device: str
-    reason: str
-
-
-class Choice(Model):
-    label: str
-    cost: Answer
-
-
-class Question(Model):
-    id: str
-    preference: str
-    text: str
-    stake: str = Field(description="What the answer could save, in a sentence.")
-    bother: float
-    choices: list[Choice]
-
-
-class Plan(Model):
-    runs: list[Run]
-    unplanned: list[Unplanned]
-    currency: str
-    energy_cost: float
-    preference_cost: float = Field(description="Of the preferences whose cost is known.")
-    saving: float | None = Field(description="Against the usual times, for the devices that have one.")
-    provisional: bool = Field(description="A run rests on estimated prices.")
-    proven: bool = Field(description="The search showed that no plan is more than about 0.1% better.")
-    solve_seconds: float
-    made_at: datetime
-    question: Question | None
+    def wished(self, default: Window) -> Window:
+        """The edges that the household gave this one job, and for the rest those of `default`."""
+        opens, closes = default
+        for fact in self.facts:
+            opens, closes = fact.opens or opens, fact.closes or closes
+        return Window(opens, closes)

@@ -1,145 +1,237 @@
-"""Which job each device has next."""
+"""Brings the jobs in line with the clock and with the home as it is now, and gives each device its next one."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import datetime
 from graphlib import TopologicalSorter
-from zoneinfo import ZoneInfo
+from itertools import pairwise
 
 import numpy as np
 
 from app.home.device import Device
-from app.jobs.model import Job
+from app.jobs import windows
+from app.jobs.facts import OFF, Event, Fact, State
+from app.jobs.life import life, reviewed
+from app.jobs.model import Job, Window
+from app.jobs.wishes import in_line
 from app.planner.schedules import first_minutes_of, touching, ways_to_run
-from app.questions.beliefs import Beliefs
-from app.timing import (
-    DAY,
-    MINUTE,
-    Horizon,
-    ceil_quarter,
-    day_name,
-    instant,
-    is_skipped,
-    local_day,
-    minutes_between,
-    span,
-)
-
-DAYS_AHEAD = 8
+from app.planner.situation import Situation
+from app.timing import DAY, HOUR, MINUTE, Horizon, ceil_quarter, local_day
 
 
-def next_jobs(beliefs: Beliefs, earlier: Sequence[Job]) -> list[Job]:
-    """At most one job for each device. A job that has started stays, and its turn is never given a second."""
-    home = beliefs.home
-    ledgers = {d.id: _Ledger(d, beliefs, [job for job in earlier if job.device == d.id]) for d in home.devices}
-    jobs: dict[str, Job | None] = {}
-    for name in TopologicalSorter({d.id: [d.after] if d.after else [] for d in home.devices}).static_order():
-        ledger = ledgers[name]
-        leader = ledgers.get(ledger.device.after or "")
-        jobs[name] = ledger.next_job(leader, jobs[leader.device.id] if leader else None)
-    return [job for device in home.devices if (job := jobs[device.id])]
+def agenda(situation: Situation) -> list[Job]:
+    """The situation's jobs, without those that have no reason left to be, and with the new ones."""
+    now, by_device = situation.now, defaultdict[str, list[Job]](list)
+    for job in situation.jobs:
+        by_device[job.device.id].append(reviewed(job, now) if job.is_open or job.state is State.UNPLUGGED else job)
+    by_device.update({name: [job for job in jobs if not _was_a_blip(job)] for name, jobs in by_device.items()})
+    devices = situation.devices
+    for name in TopologicalSorter({d.id: [d.after] if d.after else [] for d in devices.values()}).static_order():
+        device = devices[name]
+        by_device[name] = Ledger(situation, device, by_device[name], by_device[device.after or ""]).updated()
+    for name in by_device.keys() - devices.keys():
+        by_device[name] = [kept for job in by_device[name] if (kept := _called_off(job, now))]
+    return [job for name in {**devices, **by_device} for job in by_device[name]]
 
 
-@dataclass(frozen=True)
-class _Ledger:
-    """One device's recent jobs."""
+def _was_a_blip(job: Job) -> bool:
+    is_unrun = job.state in (State.WAITING, State.MISSED)
+    return job.origin == "hand" and is_unrun and not job.last(Event.STARTED, Event.HURRIED, Event.REQUESTED)
 
+
+def _called_off(job: Job, now: datetime) -> Job | None:
+    """What has run stays in the history."""
+    if not job.is_open:
+        return job
+    return reviewed(job.after(Fact(event=Event.CANCELLED, at=now)), now) if life(job, now).has_begun else None
+
+
+@dataclass
+class Ledger:
+    """One device's recent jobs. `leads` are those of the device that it runs after."""
+
+    situation: Situation
     device: Device
-    beliefs: Beliefs
     jobs: list[Job]
+    leads: list[Job]
 
-    def next_job(self, leader: "_Ledger | None", leaders_next: Job | None) -> Job | None:
-        now = self.beliefs.now
-        for job in self.jobs:
-            if job.is_committed(now) and not job.has_ended(now):
+    def updated(self) -> list[Job]:
+        self.jobs = [kept for job in self.jobs if (kept := self._as_things_are(job) if job.is_open else job)]
+        # A job that nothing has happened to is only the schedule's suggestion, and is made afresh.
+        drafts = [job for job in self.jobs if self._is_a_draft(job)]
+        self.jobs = [job for job in self.jobs if not self._is_a_draft(job)]
+        if not self.device.on_request and (job := self.next_by_schedule(drafts)):
+            self.jobs.append(self._as_plugged(reviewed(job, self._now)))
+        return self.jobs
+
+    def next_by_schedule(self, drafts: list[Job]) -> Job | None:
+        ahead = [job for job in in_line(self.jobs, self._now) if job.origin != "hand"]
+        for job in self._following(drafts) if self.device.after else self._recurring(drafts):
+            if any(other.opens < job.closes or self.device.after for other in ahead):
+                return None
+            draft = next((draft for draft in drafts if draft.id == job.id), None)
+            if job.opens >= self._now or self._still_fits(job) or (draft and self._may_go_on(job)):
                 return job
-        own = {job.turn: job for job in self.jobs if job.touched and not job.is_committed(now) and job.closes > now}
-        over = {job.turn for job in self.jobs if job.turn not in own and (job.is_committed(now) or job.touched)}
-        for job in own.values():
-            if job.request:
-                return _behind(job, leaders_next, self.device, now)
-        if self.device.on_request:
-            return None
-
-        previous = {job.turn: job.runs for job in self.jobs}
-        for job in self._following(leader, leaders_next) if leader else self._recurring():
-            if job.turn in own:
-                return own[job.turn].but(follows=job.follows, start_by=job.start_by)
-            if job.turn not in over and (job.opens >= now or self._still_fits(job)):
-                return job.but(runs=previous.get(job.turn, ()))
+            if draft and draft.window == job.window:
+                self.jobs.append(self._given_up(job))
         return None
 
-    def _recurring(self, since: datetime | None = None) -> Iterator[Job]:
-        home, now = self.beliefs.home, self.beliefs.now
-        first = local_day(since or now, home.zone) - DAY
-        for day in (first + offset * DAY for offset in range(DAYS_AHEAD + 2)):
-            if day_name(day) in self.device.days and not home.is_paused(day):
-                job = window_on(day, self.device, home.zone)
-                if not (job.opens < now and home.is_paused(local_day(now, home.zone))):
-                    yield job
+    @property
+    def _now(self) -> datetime:
+        return self.situation.now
 
-    def _following(self, leader: "_Ledger", leaders_next: Job | None) -> Iterator[Job]:
-        """For each of the leader's jobs, the first window within a day that has room after it."""
-        now = self.beliefs.now
-        finished = [job for job in leader.jobs if job.has_ended(now) and job.runs[-1].end > now - DAY]
-        for lead in [*finished, *([leaders_next] if leaders_next and not leaders_next.skipped else [])]:
-            if lead.is_committed(now):
-                ready = lead.runs[-1].end
-            else:
-                ready = ceil_quarter(max(lead.opens, now)) + leader.device.needing(lead.energy_kwh).length
-            windows = [job for job in self._recurring(ready) if job.opens < ready + DAY and job.closes > ready]
-            roomy = (job for job in windows if ceil_quarter(max(job.opens, ready)) + self.device.length <= job.closes)
-            if job := next(roomy, windows[0] if windows else None):
-                yield _behind(job.but(turn=lead.turn), lead, self.device, now)
+    def _is_a_draft(self, job: Job) -> bool:
+        is_untouched = job.origin == "schedule" and job.state is State.WAITING and not job.facts
+        return is_untouched and not job.was_called(self._now) and not job.has_its_timer_set(self._now)
 
-    def _still_fits(self, job: Job) -> bool:
+    def _as_things_are(self, job: Job) -> Job | None:
+        """An open job follows edits of its device, as far as it still can."""
+        if self._is_a_draft(job):
+            return job
+        now, progress = self._now, life(job, self._now)
+        job = job.but(currency=self.situation.home.currency)
+        if not (progress.has_begun or progress.is_on or job.has_its_timer_set(now)):
+            job = job.but(device=self.device)
+        elif progress.device != self.device and self.device.nature.can_pause and self.device.kind == job.device.kind:
+            job = job.after(Fact(event=Event.EDITED, at=now, device=self.device))
+        if not (timed := self._retimed(job)):
+            return reviewed(job, now) if progress.is_under_way or job.has_its_timer_set(now) else None
+        job = self._as_plugged(reviewed(self._behind(timed), now))
+        is_being_retried = job.state in OFF and job.was_called(now) and not progress.hurried_at
+        if is_being_retried and not job.device.nature.can_pause and not self._still_fits(job, progress.left):
+            return self._given_up(job)
+        return job
+
+    def _retimed(self, job: Job) -> Job | None:
+        """Nothing, if the job came from a schedule that no longer has it."""
+        home = self.situation.home
+        if job.origin == "hand":
+            return job
+        if job.origin == "request":
+            window = job.wished(windows.requested(self.device, home.zone, job.facts[0]))
+            return job.but(**window._asdict()) if window.closes > max(self._now, window.opens) else job
+        if self.device.on_request or not job.turn:
+            return None
+        turns = windows.scheduled(self.device, home, job.turn.opens - DAY)
+        if not (turn := next((turn for turn in turns if windows.is_same_turn(turn, job.turn)), None)):
+            return None
+        if job.follows:
+            is_led = not self.device.after or any(lead.id == job.follows and _leads(lead) for lead in self.leads)
+            return job if is_led else None
+        window = job.wished(turn)
+        return job.but(turn=turn, **window._asdict()) if window.closes > max(self._now, window.opens) else job
+
+    def _as_plugged(self, job: Job) -> Job:
+        """A reading holds until the next, so it also speaks of a job that has come up since."""
+        record, now = self.situation.record(self.device.id), self._now
+        asked = job.last(Event.REQUESTED, Event.HURRIED, Event.STARTED, Event.MEASURED)
+        for event, since in ((Event.UNPLUGGED, record.unplugged_at), (Event.FINISHED, record.full_at)):
+            if not since or not job.is_open or job.opens > now or (asked and asked.at >= since):
+                continue
+            # A full car may yet be driven, so its job stays until it is due.
+            due = [job.opens] if event is Event.UNPLUGGED else [call.start for call in job.calls if call.start <= now]
+            if due:
+                job = reviewed(
+                    job.after(Fact(event=event, at=max(since, due[0]), by_level=event is Event.FINISHED)), now
+                )
+        return job
+
+    def _given_up(self, job: Job) -> Job:
+        return reviewed(job.after(Fact(event=Event.CLOSED, at=self._now)), self._now)
+
+    def _recurring(self, drafts: list[Job]) -> Iterator[Job]:
+        for window in windows.scheduled(self.device, self.situation.home, self._now):
+            if not any(windows.stands_for(job, window) for job in self.jobs):
+                draft = next((job for job in drafts if job.turn and windows.is_same_turn(job.turn, window)), None)
+                name = str(local_day(window.opens, self.situation.home.zone))
+                yield self._drafted(draft, name, window, window).but(follows=None, start_from=None, start_by=None)
+
+    def _following(self, drafts: list[Job]) -> Iterator[Job]:
+        for lead in self._unfollowed_leads():
+            if turns := self._turns_after(lead):
+                draft = next((job for job in drafts if job.follows == lead.id), None)
+                job = self._drafted(
+                    draft, lead.id.partition("/")[2], Window(turns[0].opens, turns[-1].closes), turns[0]
+                )
+                gaps = (Window(one.closes, other.opens) for one, other in pairwise(turns))
+                yield self._behind(job.but(follows=lead.id, gaps=tuple(gap for gap in gaps if gap.opens < gap.closes)))
+
+    def _drafted(self, draft: Job | None, name: str, window: Window, turn: Window) -> Job:
+        others = [*self.jobs, *self.situation.former]
+        job = windows.new_job(self.device, self.situation.home, "schedule", window, name, others).but(turn=turn)
+        return job.but(id=draft.id, runs=draft.runs, calls=draft.calls, reasons=draft.reasons) if draft else job
+
+    def _unfollowed_leads(self) -> list[Job]:
+        """Those of the last day, oldest first. A job that ran before this device was tied to them counts too."""
+
+        def is_followed(lead: Job) -> bool:
+            return any(
+                job.follows == lead.id
+                or (not job.follows and job.has_run and lead.has_run and job.runs[0].start >= lead.runs[-1].end)
+                for job in self.jobs
+            )
+
+        ended = sorted((job for job in self.leads if job.has_run), key=lambda job: job.runs[-1].end)
+        recent = [job for job in ended if job.runs[-1].end > self._now - DAY]
+        return [lead for lead in (*recent, *in_line(self.leads, self._now)) if _leads(lead) and not is_followed(lead)]
+
+    def _turns_after(self, lead: Job) -> list[Window]:
+        """The first window within a day that has room after the lead, and the next if the lead may run into it."""
+        home, progress = self.situation.home, life(lead, self._now)
+        if lead.has_run or (lead.runs and progress.is_on and not lead.device.nature.can_pause):
+            ready = lead.runs[-1].end
+        else:
+            left = progress.rest(*progress.runs(self._now))
+            start = self._now if progress.is_under_way else ceil_quarter(max(lead.opens, self._now))
+            ready = start + left.length if left else start
+        turns = [turn for turn in windows.scheduled(self.device, home, ready) if turn.opens < ready + DAY]
+        roomy = [turn for turn in turns if ceil_quarter(max(turn.opens, ready)) + self.device.length <= turn.closes]
+        if not roomy:
+            return turns[:1]
+        first, *later = roomy
+        is_overnight = local_day(lead.closes - MINUTE, home.zone) > local_day(lead.opens, home.zone)
+        reached = [t for t in later if t.opens < lead.closes or (is_overnight and first.closes < lead.closes)]
+        return [first, *reached[:1]]
+
+    def _behind(self, job: Job) -> Job:
+        """Ties a job to the one that must finish first. Once that has, the tie is only a narrower window."""
+        lead = next((lead for lead in self.leads if lead.id == job.follows and _leads(lead)), None)
+        if not lead and job.origin == "request" and job.state is State.WAITING:
+            waiting = (lead for lead in self._unfollowed_leads() if lead.is_open or _is_fresh(lead, job))
+            job = job.but(follows=lead.id if (lead := next(waiting, None)) else None)
+        if not lead or not lead.has_run:
+            return job.but(start_from=None, start_by=None)
+        end, wait = lead.runs[-1].end, self.device.max_wait_minutes if job.origin == "schedule" else None
+        return job.but(start_from=end, start_by=None if wait is None else latest_start_after(end, wait))
+
+    def _may_go_on(self, job: Job) -> bool:
+        """A charge that was expected gets as much as still fits."""
+        return self.device.nature.can_pause and not job.start_by and ceil_quarter(self._now) < job.closes
+
+    def _still_fits(self, job: Job, rest: Device | None = None) -> bool:
         """A noisy device that has only a forbidden or unasked night left waits for its next window."""
-        beliefs, device, start = self.beliefs, self.device, ceil_quarter(self.beliefs.now)
-        if start + device.length > job.closes or start > (job.start_by or start):
+        beliefs, device, start = self.situation.beliefs, rest or self.device, ceil_quarter(self._now)
+        if start + device.length > job.closes or (job.state is State.WAITING and start > (job.start_by or start)):
             return False
         guards = [p for p in beliefs.preferences if p.device == device.id and beliefs.guards_the_night(p)]
-        if not guards:
+        if not guards or job.origin != "schedule":
             return True
         horizon = Horizon.covering(start, job.closes)
         nights = np.stack([first_minutes_of(guard, horizon, beliefs.home.zone) for guard in guards]).min(axis=0)
         return not touching(ways_to_run(job, device, horizon, start).minutes, nights)[:-1].all()
 
 
-def _behind(job: Job, lead: Job | None, device: Device, now: datetime) -> Job:
-    """Ties a job to the one that must finish first. Once that has, the tie is only a narrower window."""
-    if not lead or lead.skipped:
-        return job.but(follows=None)
-    if not lead.has_ended(now):
-        return job.but(follows=lead.id)
-    end, wait = lead.runs[-1].end, device.max_wait_minutes
-    return job.but(opens=max(job.opens, end), start_by=None if wait is None else latest_start_after(end, wait))
+def _leads(job: Job) -> bool:
+    """Whether it has run or will, so that there is something to follow."""
+    return job.is_open or job.has_run
+
+
+def _is_fresh(lead: Job, request: Job) -> bool:
+    """What was loaded within half a day of a lead's end came out of that lead."""
+    return request.facts[0].at - 12 * HOUR <= lead.runs[-1].end
 
 
 def latest_start_after(end: datetime, max_wait_minutes: int) -> datetime:
     """The next quarter hour is always allowed, or a short wait could never be met."""
     return max(end + max_wait_minutes * MINUTE, ceil_quarter(end))
-
-
-def window_on(day: date, device: Device, zone: ZoneInfo) -> Job:
-    """Where the clocks skip an edge of the window, the job may end late enough to run as on any other day."""
-    opens, closes = span(day, device.earliest_start, device.finish_by, zone)
-    usual_length = minutes_between(device.earliest_start, device.finish_by) * MINUTE
-    wall = datetime.combine(day, device.earliest_start)
-    if closes - opens < usual_length and (is_skipped(wall, zone) or is_skipped(wall + usual_length, zone)):
-        closes = max(closes, min(ceil_quarter(opens) + device.length, opens + usual_length))
-    return Job(device=device.id, name=device.name, turn=str(day), day=day, opens=opens, closes=closes)
-
-
-def usual_start(job: Job, device: Device, zone: ZoneInfo) -> datetime | None:
-    """The usual time on the day that puts it inside the window, or nearest to it.
-
-    Without the product, a requested job would have been started on the spot.
-    """
-    if job.request:
-        return job.opens
-    if device.usual_start is None:
-        return None
-    return min(
-        (instant(day, device.usual_start, zone) for day in (job.day, job.day + DAY, job.day - DAY)),
-        key=lambda start: max(job.opens - start, start - job.closes + MINUTE, timedelta()),
-    )

@@ -5,22 +5,23 @@ from dataclasses import replace
 import solver
 from app.home.day_parts import NIGHT
 from app.home.words import Words
-from app.jobs.model import Choice, Question
 from app.messages import Message, _, day, money
 from app.planner.compile import Term
 from app.planner.placement import Placement
+from app.planner.plan import Ask
 from app.planner.solving import options_for
 from app.questions import wording
-from app.questions.beliefs import TYPICAL_COSTS
-from app.schema import Answer
 
 DAYS_A_MONTH = 30
 # These searches start from the plan and differ little from it, so they get a share of its effort.
 EFFORT = 0.1
 
 
-def next_question(placement: Placement) -> Question | None:
-    """Earlier answers are already part of the problem, so the search resumes at its first "?"."""
+def next_question(placement: Placement, *, is_ahead: bool = False) -> Ask | None:
+    """Earlier answers are already part of the problem, so the search resumes at its first "?".
+
+    It `is_ahead` if the jobs have not been requested yet.
+    """
     compiled = placement.compiled
     if not compiled.problem.unknowns:
         return None
@@ -30,23 +31,16 @@ def next_question(placement: Placement) -> Question | None:
         return None
     term = next(term for term in compiled.terms if term.preference.id == state.unknown.id)
     words = Words(beliefs.home, beliefs.now)
-    return Question(
+    return Ask(
         id=term.preference.id,
         preference=term.preference.id,
-        text=words.say(wording.question(term.preference, beliefs.home)),
-        stake=words.say(_stake(placement, term, words, options)),
+        text=wording.question(term.preference, beliefs.home),
+        stake=_stake(placement, term, words, options, is_ahead),
         bother=beliefs.bother(term.preference),
-        choices=choices(words),
     )
 
 
-def choices(words: Words) -> list[Choice]:
-    """Three, because a phone notification has room for three buttons."""
-    costs: list[Answer] = [0, TYPICAL_COSTS[1] * words.home.scale, "never"]
-    return [Choice(label=words.say(wording.answer(cost)), cost=cost) for cost in costs]
-
-
-def _stake(placement: Placement, term: Term, words: Words, options: solver.Options) -> Message:
+def _stake(placement: Placement, term: Term, words: Words, options: solver.Options, is_ahead: bool) -> Message:
     """Compares the plan after "fine" with the plan after "never". The present plan is one of the two."""
     compiled, is_used = placement.compiled, term.is_paid_by(placement.assignment)
     answer = {term.preference.id: solver.FORBIDDEN if is_used else 0}
@@ -64,8 +58,10 @@ def _stake(placement: Placement, term: Term, words: Words, options: solver.Optio
     moving = next(index for index in term.scope if compiled.variables[index].rest)
     start = compiled.variables[moving].start_of(fine.assignment[moving])
     is_tonight = term.preference.between == NIGHT.between and words.day(start) == words.say(_("today"))
-    monthly = saving * DAYS_A_MONTH * compiled.beliefs.share_of_days(term.preference)
-    amounts = {"amount": money(saving), "monthly": money(monthly, rough=True)}
+    monthly = saving * DAYS_A_MONTH * compiled.beliefs.runs_a_day(term.preference)
+    amount, month = money(saving), money(monthly, rough=True)
+    if is_ahead:
+        return _("That would save {amount} on its next run, about {monthly} a month.", amount=amount, monthly=month)
     if is_tonight:
-        return _("Tonight that would save {amount}, about {monthly} a month.", **amounts)
-    return _("{day} that would save {amount}, about {monthly} a month.", day=day(start), **amounts)
+        return _("Tonight that would save {amount}, about {monthly} a month.", amount=amount, monthly=month)
+    return _("{day} that would save {amount}, about {monthly} a month.", day=day(start), amount=amount, monthly=month)

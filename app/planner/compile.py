@@ -4,25 +4,28 @@ Every job may also be left out, at a cost above all others put together, so ther
 costs are counted from its cheapest way, because prices can be negative and the solver's costs can't.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
 import solver
 from app.home.device import Device
 from app.home.model import Preference
-from app.planner.agenda import usual_start
 from app.planner.energy_prices import Supply
 from app.planner.schedules import Floats, Mask, first_minutes_of, overlapping, touching
 from app.planner.variables import Variable
 from app.questions.beliefs import TYPICAL_COSTS, Beliefs
+from app.questions.supplied import AT_NIGHT
 
 # In euros. They steer the search, and are no part of a plan's cost.
 NUDGE = 1e-8  # For each slot away from the usual time, to settle ties.
 FIRST_PAUSE, FURTHER_PAUSE = 0.01, 0.001  # A charge is split only for a cent or more.
 WORTH_MOVING, WORTH_MOVING_SHARE = 0.01, 0.02  # A planned job moves only for a cent, or 2% of its cost.
+SHUNNED = 100  # For a noisy job at night, in a home that has no question about that.
 HURRY = 1  # For each minute of a job that must end as early as it can.
 
 
@@ -54,29 +57,45 @@ class Order:
 
 @dataclass(frozen=True)
 class Compiled:
-    """`supply` has the surplus that committed runs leave. `hurried` is a variable to end as early as it can."""
+    """`supply` has the surplus that committed runs leave. `hurried` variables end as early as they can."""
 
     variables: Sequence[Variable]
     supply: Supply
     beliefs: Beliefs
-    hurried: int | None = None
+    hurried: tuple[int, ...] = ()
 
     @cached_property
     def terms(self) -> list[Term]:
-        number = {variable.device.id: index for index, variable in enumerate(self.variables)}
+        numbers = defaultdict[str, list[int]](list)
+        for index, variable in sorted(enumerate(self.variables), key=lambda each: not each[1].rest):
+            numbers[variable.device.id].append(index)
         terms = []
         for preference in self.beliefs.preferences:
-            if not all(device in number for device in preference.about):
-                continue
-            scope = tuple(number[device] for device in preference.about)
-            one, other = self.variables[scope[0]], self.variables[scope[-1]]
-            if preference.devices:
-                applies = overlapping(one.minutes, other.minutes)
-            else:
-                applies = touching(one.minutes, first_minutes_of(preference, one.horizon, self.beliefs.home.zone))
-            if applies.any():
-                terms.append(Term(preference, scope, applies, self.beliefs.cost(preference)))
+            cost = self.beliefs.cost(preference)
+            scopes = list(product(*(numbers[device] for device in preference.about)))
+            # A device may have a job under way and another waiting. An unknown can stand in only one table.
+            for scope in scopes[:1] if cost is None else scopes:
+                if (applies := self._applies(preference, scope, cost)).any():
+                    terms.append(Term(preference, scope, applies, cost))
         return terms
+
+    def _applies(self, preference: Preference, scope: tuple[int, ...], cost: float | None) -> Mask:
+        """A cost is paid once for the whole job. A "never" that was broken once still holds for the rest."""
+        one, other = self.variables[scope[0]], self.variables[scope[-1]]
+        is_never = cost == solver.FORBIDDEN
+        if preference.devices and is_never and (one.committed or other.committed):
+            return overlapping(one.schedules.minutes, other.minutes) | overlapping(one.minutes, other.schedules.minutes)
+        if preference.devices:
+            return overlapping(one.minutes, other.minutes)
+
+        def touches(hours: Preference) -> Mask:
+            first = first_minutes_of(hours, one.horizon, self.beliefs.home.zone)
+            return touching(one.schedules.minutes if is_never else one.minutes, first)
+
+        applies = touches(preference)
+        for own in () if is_never else self.beliefs.own_twins(preference):
+            applies &= ~touches(own)
+        return applies
 
     @cached_property
     def orders(self) -> list[Order]:
@@ -93,7 +112,7 @@ class Compiled:
         home = self.beliefs.home
         room = np.full(self.supply.horizon.slots, (home.power_limit_kw or np.inf) - home.base_load_kw)
         for variable in self.variables:
-            room -= variable.load.power if variable.committed else 0
+            room -= variable.load.power if variable.committed or variable.commitment.stray else 0
         return room.clip(min=0)
 
     @cached_property
@@ -110,7 +129,7 @@ class Compiled:
         shared = sum(variable.schedules.energy.sum(axis=1).max() for variable in self.variables) * self._most_per_kwh
         leaving_out = 2 * (sum(costs.max() for costs in own) + shared + sum(finite) + unasked)
         for variable, costs in zip(self.variables, own, strict=True):
-            costs[-1] = leaving_out if variable.rest else 0
+            costs[-1] = leaving_out * _reluctance(variable)
         tables = [solver.Table((index,), costs) for index, costs in enumerate(own)]
         tables += [solver.Table(order.scope, np.where(order.allowed, 0, solver.FORBIDDEN)) for order in self.orders]
         tables += self._preference_tables(leaving_out)
@@ -143,11 +162,16 @@ class Compiled:
     def _own_costs(self, index: int, charged_elsewhere: Floats) -> Floats:
         variable, home = self.variables[index], self.beliefs.home
         schedules, energy_costs = variable.schedules, self.energy_costs[index]
-        liked = usual_start(variable.job, variable.device, home.zone) or variable.job.opens
+        liked = variable.job.usual_start or variable.job.opens
         steering = NUDGE * abs(schedules.starts - variable.horizon.slot_of(liked))
-        if variable.splits is not None:
-            steering += np.where(schedules.pauses, FIRST_PAUSE + FURTHER_PAUSE * (schedules.pauses - 1), 0)
-        if index == self.hurried:
+        if variable.splits is not None or variable.is_on_until_ready:
+            stops = variable.is_on_until_ready & (schedules.starts > variable.horizon.slot_of(variable.ready))
+            pauses = schedules.pauses + stops
+            steering += np.where(pauses, FIRST_PAUSE + FURTHER_PAUSE * (pauses - 1), 0)
+        if self.beliefs.shuns_the_night(variable.device):
+            night = first_minutes_of(AT_NIGHT, variable.horizon, home.zone)
+            steering += SHUNNED * touching(schedules.minutes, night)
+        if index in self.hurried:
             steering += HURRY * variable.ends
         costs = energy_costs - charged_elsewhere + home.scale * steering
         before = variable.value_before
@@ -162,7 +186,7 @@ class Compiled:
     def _preference_tables(self, leaving_out: float) -> Iterator[solver.Table]:
         beliefs = self.beliefs
         for term in self.terms:
-            # What committed runs already pay, even a "never", no choice can change.
+            # What committed runs already pay, no choice can change.
             if term.cost == 0 or term.applies[(-1,) * len(term.scope)]:
                 continue
             if term.cost is not None:
@@ -177,6 +201,15 @@ class Compiled:
                 yield solver.Table(term.scope, np.zeros(asks.shape), (unknown,), asks)
             else:
                 yield solver.Table(term.scope, np.where(term.applies, unknown.assumed, 0.0))
+
+
+def _reluctance(variable: Variable) -> float:
+    """Who gives way first: a charge that is short already, then any charge, since it still gets what fits."""
+    if not variable.rest:
+        return 0
+    if not variable.rest.nature.can_pause:
+        return 1.5
+    return 1 if variable.job.reasons.obstacle else 1.25
 
 
 def may_wait(minutes: Floats, follower: Device) -> Mask:

@@ -1,42 +1,51 @@
-"""What runs cost, with the solar surplus shared between all that run together."""
+"""What runs cost, with the solar surplus shared between all that run together, and what they would have cost."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from app.home.model import Home
-from app.jobs.model import Job, Run
-from app.planner.agenda import usual_start
-from app.planner.energy_prices import Supply
+from app.jobs.model import Job
+from app.jobs.runs import Run
 from app.planner.schedules import Floats, Load
+from app.planner.situation import Situation
+from app.timing import Horizon
 
 
-def costed(jobs: Sequence[Job], finished: Floats, supply: Supply, home: Home) -> list[Job]:
-    """`finished` is the energy of jobs that have ended, which had their share of the surplus too."""
-    horizon = supply.horizon
-    devices = {device.id: device for device in home.devices}
-    energies = [[Load.of([run], devices[job.device], horizon).energy for run in job.runs] for job in jobs]
-    share, prices = supply.shared(finished + sum(energy for of_job in energies for energy in of_job))
+def costed(jobs: Sequence[Job], others: Sequence[Job], situation: Situation) -> list[Job]:
+    """`others` keep their figures, but have had their share of the surplus too."""
+    usual = [_as_usual(job) for job in jobs]
+    if not (every := [run for runs in (*(job.runs for job in jobs), *usual) for run in runs]):
+        return [job.but(usual_cost=None, is_priced=True) for job in jobs]
+    horizon = Horizon.covering(min(run.start for run in every), max(run.end for run in every))
+    supply = situation.supply(horizon)
 
-    def priced(run: Run, energy: Floats) -> Run:
+    def total(runs: Sequence[Run]) -> Floats:
+        return Load.of(runs, horizon).energy
+
+    share, prices = supply.shared(total([run for job in (*jobs, *others) for run in job.runs]))
+    _, usual_prices = supply.shared(total([run for runs in usual for run in runs]))
+
+    def priced(run: Run) -> Run:
+        energy = total([run])
         figures = {"energy_cost": round(float(energy @ prices), 9), "solar_kwh": round(float(energy @ share), 6)}
-        return run.model_copy(update={**figures, "provisional": bool(supply.curve.estimated[energy > 0].any())})
+        return run.model_copy(update={**figures, "provisional": bool(np.any(supply.curve.estimated[energy > 0]))})
 
-    usual = [_usual_energy(job, home, supply) for job in jobs]
-    _, usual_prices = supply.shared(sum((energy for energy in usual if energy is not None), np.zeros(horizon.slots)))
     return [
         job.but(
-            runs=tuple(map(priced, job.runs, of_job)),
-            usual_cost=None if energy is None else round(float(energy @ usual_prices), 9),
+            runs=tuple(map(priced, job.runs)),
+            usual_cost=round(float(total(runs) @ usual_prices), 9) if runs else None,
+            currency=situation.home.currency,
+            is_priced=True,
         )
-        for job, of_job, energy in zip(jobs, energies, usual, strict=True)
+        for job, runs in zip(jobs, usual, strict=True)
     ]
 
 
-def _usual_energy(job: Job, home: Home, supply: Supply) -> Floats | None:
-    device = home.device(job.device)
-    if not device or not job.runs or not (start := usual_start(job, device, home.zone)):
-        return None
-    device = device.needing(job.energy_kwh)
-    run = Run(device=device.id, start=start, end=start + device.length, energy_kwh=device.energy)
-    return Load.of([run], device, supply.horizon).energy
+def _as_usual(job: Job) -> list[Run]:
+    """The same runs, one after the other from the usual start. So a job that got less is compared with as little."""
+    if not job.runs or not (start := job.runs[0].start if job.origin == "hand" else job.usual_start):
+        return []
+    moved: list[Run] = []
+    for run in job.runs:
+        moved.append(run.moved_to(moved[-1].end if moved else start))
+    return moved

@@ -1,14 +1,17 @@
 """Why a job was left out, and what would make room for it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import datetime
 
 import solver
-from app.messages import Message, _, clock, duration, listed, power, the
+from app.jobs.runs import Run
+from app.messages import Message, _, clock, duration, energy, listed, power, the
 from app.planner.placement import Placement
 from app.planner.reasons import crowding
 from app.questions import wording
 from app.timing import MINUTE, ceil_quarter
+
+_NO_ROOM = _("the power limit leaves no room for more")
 
 
 def why_left_out(placement: Placement, index: int, earliest_end: Callable[[], datetime | None]) -> Message:
@@ -46,6 +49,25 @@ def why_left_out(placement: Placement, index: int, earliest_end: Callable[[], da
         causes=listed(_causes(placement, index)),
         fix=fix,
     )
+
+
+def why_short(placement: Placement, index: int, runs: Sequence[Run]) -> Message:
+    """`placement` has the job whole or not at all, and so shows what is in its way."""
+    variable = placement.compiled.variables[index]
+    return _(
+        "{device} gets only {got} of {needed} by {time}: {causes}.",
+        device=the(variable.device.name),
+        got=energy(sum(run.energy_kwh for run in runs)),
+        needed=energy(variable.commitment.progress.whole.energy),
+        time=clock(max(variable.job.closes, runs[-1].end)),
+        causes=listed(_causes(placement, index) if variable.rest else _rules(placement, index) or [_NO_ROOM]),
+    )
+
+
+def _rules(placement: Placement, index: int) -> list[Message]:
+    beliefs, name = placement.compiled.beliefs, placement.compiled.variables[index].device.id
+    rules = (p for p in beliefs.preferences if name in p.about and beliefs.cost(p) == solver.FORBIDDEN)
+    return [_("it may never run {when}", when=wording.when(rule, beliefs.home, name)) for rule in rules]
 
 
 def _causes(placement: Placement, index: int) -> list[Message]:

@@ -8,10 +8,7 @@ import numpy as np
 import solver
 from app.planner.compile import Compiled, along
 from app.planner.energy_prices import Supply
-from app.planner.schedules import Floats, Mask
-
-# In kW: loads that add up to the limit on paper must fit.
-ROUNDING = 1e-9
+from app.planner.schedules import ROUNDING, Floats, Mask
 
 
 @dataclass(frozen=True)

@@ -1,197 +1,137 @@
-"""From a home, its prices and its answers to a plan. Server, command line and simulation all plan here."""
+"""From a situation to a plan. Server, command line and simulation all plan here."""
 
 import time
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
-from app.home.model import Home
 from app.home.words import Words
-from app.jobs.model import Job, Plan, Question, Unplanned
-from app.planner.agenda import next_jobs, usual_start
+from app.jobs.facts import Event, State
+from app.jobs.life import over_at
+from app.jobs.model import Job, Reasons
+from app.jobs.notices import is_news
+from app.jobs.runs import joined
+from app.jobs.windows import usual_start
+from app.jobs.wishes import in_line
+from app.planner.agenda import agenda
 from app.planner.asking import next_question
-from app.planner.compile import Compiled
+from app.planner.calls import calls_for
+from app.planner.commitments import commit
 from app.planner.costing import costed
-from app.planner.energy_prices import Supply
-from app.planner.obstacles import why_left_out
-from app.planner.placement import Placement
+from app.planner.obstacles import why_left_out, why_short
+from app.planner.placing import MAX_FIXES, Placer
+from app.planner.plan import Plan, Summary, shown
+from app.planner.prospects import question_ahead
 from app.planner.reasons import explain
-from app.planner.schedules import Floats, Load
-from app.planner.solving import place
-from app.planner.variables import Variable
-from app.prices.curve import Curve, by_slot, price_curve
-from app.prices.series import Interval
-from app.questions.beliefs import Beliefs, Memory
-from app.timing import DAY, HOUR, MINUTE, Horizon, local_day, midnight
-
-# Euros per kWh, for a home with no prices at all. Its plan is marked provisional.
-LAST_RESORT_PRICE = 0.25
-# Finding how much later a job could end takes a search of its own, so only the first few get one.
-MAX_FIXES = 3
-MAX_EXTENSION = 12 * HOUR
-
-
-@dataclass(frozen=True)
-class Situation:
-    """`earlier` holds the jobs of the last few days' plans. `solar` is the forecast in kW."""
-
-    home: Home
-    now: datetime
-    prices: Sequence[Interval] = ()
-    memory: Memory = field(default_factory=Memory)
-    earlier: Sequence[Job] = ()
-    solar: Sequence[Interval] = ()
-
-    @property
-    def beliefs(self) -> Beliefs:
-        return Beliefs(self.home, self.memory, self.now)
-
-    def curve(self, horizon: Horizon) -> Curve:
-        home = self.home
-        return price_curve(horizon, home.zone, self.prices, home.tariff, home.fees, LAST_RESORT_PRICE * home.scale)
-
-    def supply(self, horizon: Horizon) -> Supply:
-        """Where there is no forecast, no sun is counted on."""
-        surplus = np.maximum(np.nan_to_num(by_slot(self.solar, horizon)) - self.home.base_load_kw, 0) / 4
-        return Supply(self.curve(horizon), surplus, self.home.export_price)
-
-    def finished_energy(self, horizon: Horizon) -> Floats:
-        finished = (job for job in self.earlier if job.has_ended(self.now) and job.runs[-1].end > horizon.start)
-        loads = (Load.of(job.runs, self.home.device(job.device), horizon).energy for job in finished)
-        return sum(loads, np.zeros(horizon.slots))
+from app.planner.situation import Situation
+from app.timing import DAY, MINUTE, local_day, midnight
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """`valid_until` is when the passing of time alone calls for a new plan."""
+    """`jobs` take the place of the situation's. `valid_until` is when time alone calls for a new plan."""
 
-    plan: Plan
+    summary: Summary
     jobs: list[Job]
     valid_until: datetime
+    words: Words
+
+    @property
+    def plan(self) -> Plan:
+        return shown(self.summary, self.words)
 
 
-class _Found(NamedTuple):
-    jobs: Sequence[Job] = ()
-    unplanned: Sequence[Unplanned] = ()
-    preference_cost: float = 0
-    proven: bool = True
-    question: Question | None = None
+def make_plan(situation: Situation, *, asks_ahead: bool = True) -> Outcome:
+    """The plan is the best on what is known so far, whichever strategy picks the question.
 
+    With `asks_ahead`, the question may be about a device that has no job yet.
+    """
+    began, now = time.perf_counter(), situation.now
+    jobs = [_with_usual_start(job, situation) for job in agenda(situation)]
+    over, line = [job for job in jobs if not job.is_open], in_line(jobs, now)
+    placer = Placer(situation, commit([job for job in line if job.is_open], situation.beliefs), over)
+    placed = {job.id: job for job in _placed(placer)} if placer.commitments else {}
+    jobs = [placed.get(job.id) or _set_aside(job, now) if job.is_open else job for job in jobs]
+    settled = [job for job in jobs if not job.is_open and job.is_priced]
+    fresh = {job.id: job for job in costed([j for j in jobs if j.is_open or not j.is_priced], settled, situation)}
+    jobs = [fresh.get(job.id, job) for job in jobs]
 
-def make_plan(situation: Situation) -> Outcome:
-    began, beliefs = time.perf_counter(), situation.beliefs
-    upcoming = next_jobs(beliefs, situation.earlier)
-    wanted = [job for job in upcoming if not job.skipped]
-    found = _search(situation, beliefs, wanted) if wanted else _Found()
-    runs = sorted((run for job in found.jobs for run in job.runs), key=lambda run: run.start)
-    savings = [job.saving for job in found.jobs if job.saving is not None]
-    plan = Plan(
-        runs=runs,
-        unplanned=list(found.unplanned),
-        currency=situation.home.currency,
-        energy_cost=round(sum(run.energy_cost for run in runs), 9),
-        preference_cost=found.preference_cost,
-        saving=round(sum(savings), 9) if savings else None,
-        provisional=any(run.provisional for run in runs),
-        proven=found.proven,
-        solve_seconds=round(time.perf_counter() - began, 6),
-        made_at=situation.now,
-        question=found.question,
-    )
-    jobs = [*found.jobs, *(job for job in upcoming if job.skipped)]
-    return Outcome(plan, jobs, _valid_until(jobs, beliefs))
-
-
-def _search(situation: Situation, beliefs: Beliefs, jobs: list[Job]) -> _Found:
-    """The plan is the best on what is known so far, whichever strategy picks the question."""
-    home, words = situation.home, Words(situation.home, situation.now)
-    supply = situation.supply(_widest_horizon(jobs, situation))
-    placement = place(_compile(situation, beliefs, jobs, supply))
-    placed = [_placed(placement, index, words) for index in range(len(jobs))]
-    unplanned = []
-    for rank, index in enumerate(placement.left_out):
-        fix = partial(_earliest_end, situation, placement, placed, index, supply) if rank < MAX_FIXES else lambda: None
-        unplanned.append(Unplanned(device=jobs[index].device, reason=words.say(why_left_out(placement, index, fix))))
-    paid = [term.cost or 0 for term in placement.compiled.terms if term.is_paid_by(placement.assignment)]
-    return _Found(
-        jobs=costed(placed, situation.finished_energy(supply.horizon), supply, home),
-        unplanned=unplanned,
+    question = next_question(placer.best) if placed else None
+    terms = placer.best.compiled.terms if placed else []
+    paid = [term.cost or 0 for term in terms if term.is_paid_by(placer.best.assignment)]
+    covered = {*placed, *(job.id for job in line if not job.is_open), *(j.id for j in over if is_news(j, jobs, now))}
+    summary = Summary(
+        jobs=[job for job in jobs if job.id in covered],
         # A job that was started by hand may lie in a "never".
         preference_cost=sum(cost for cost in paid if cost < np.inf),
-        proven=placement.proven,
-        question=next_question(placement),
+        proven=placer.best.proven if placed else True,
+        question=question or (question_ahead(situation, jobs) if asks_ahead else None),
+        solve_seconds=round(time.perf_counter() - began, 6),
+        made_at=now,
     )
+    changes = [*_changes(jobs, situation), situation.beliefs.next_change()]
+    valid_until = min(moment for moment in changes if moment and moment > now)
+    return Outcome(summary, jobs, valid_until, Words(situation.home, now))
 
 
-def _horizon(jobs: Sequence[Job], now: datetime) -> Horizon:
-    committed = [run for job in jobs for run in job.committed_runs(now)]
-    start = min(
-        *(max(job.opens, now) for job in jobs), *(run.start for run in committed), max(job.closes for job in jobs)
-    )
-    return Horizon.covering(start, max([job.closes for job in jobs] + [run.end for run in committed]))
+def _with_usual_start(job: Job, situation: Situation) -> Job:
+    """It is fixed once the job has begun, so that a later edit changes no saving."""
+    device = situation.devices.get(job.device.id)
+    if not device or not job.is_open or (job.usual_start and job.state is not State.WAITING):
+        return job
+    return job.but(usual_start=usual_start(job, device, situation.home.zone))
 
 
-def _widest_horizon(jobs: Sequence[Job], situation: Situation) -> Horizon:
-    """Also covers the usual times, which may lie outside the windows, and a deadline that is lifted."""
-    home, horizon = situation.home, _horizon(jobs, situation.now)
-    moments = [horizon.start, horizon.end + MAX_EXTENSION]
+def _set_aside(job: Job, now: datetime) -> Job:
+    """It waits behind another job of its device."""
+    return job.but(runs=(), calls=tuple(call for call in job.calls if call.end <= now), reasons=Reasons())
+
+
+def _placed(placer: Placer) -> Iterator[Job]:
+    placement, situation = placer.best, placer.situation
+    words, left_out = Words(situation.home, situation.now), placer.first.left_out
+    for index, (variable, value) in enumerate(zip(placement.compiled.variables, placement.assignment, strict=True)):
+        commitment, new = variable.commitment, variable.runs(value)
+        job, progress, runs = commitment.job, commitment.progress, joined([*commitment.runs, *new])
+        if new:
+            reasons = explain(placement, index, words)
+        elif not (rest := progress.rest(*runs)) or (runs and not rest.nature.can_pause):
+            kept = job.reasons.model_copy(update={"obstacle": None})
+            reasons = Reasons(why=commitment.why) if commitment.why else kept
+        elif runs and runs[-1].end > situation.now:
+            reasons = Reasons(obstacle=why_short(placer.first, index, runs))
+        else:
+            has_a_fix = placer.is_small and index in left_out[:MAX_FIXES]
+            fix = partial(placer.earliest_end, index) if has_a_fix else lambda: None
+            reasons = Reasons(obstacle=why_left_out(placer.first if index in left_out else placement, index, fix))
+        if variable.is_left_out(value) and not reasons.obstacle:
+            reasons = Reasons(obstacle=why_left_out(placement, index, lambda: None))
+        yield job.but(runs=runs, reasons=reasons, calls=calls_for(progress, runs, situation))
+
+
+def _changes(jobs: Sequence[Job], situation: Situation) -> Iterator[datetime | None]:
+    """The moments at which a job may pass into another state, though nothing is reported."""
+    zone = situation.home.zone
+    yield midnight(local_day(situation.now, zone) + DAY, zone)
     for job in jobs:
-        if (device := home.device(job.device)) and (start := usual_start(job, device, home.zone)):
-            moments += [start, start + device.needing(job.energy_kwh).length]
-    return Horizon.covering(min(moments), max(moments))
+        if job.state in (State.SKIPPED, State.UNPLUGGED) or job.is_open:
+            yield job.closes
+        if not job.is_open:
+            continue
+        record = situation.record(job.device.id)
+        yield job.runs[-1].end if job.runs else None
+        yield from (
+            call.word_by and min(call.word_by, call.end) for call in job.calls if _awaits(job, call.start, situation)
+        )
+        yield job.opens if record.unplugged_at else None
+        yield job.runs[0].start if record.full_at and job.runs else None
+        if job.state is State.METERED and (measured := job.last(Event.MEASURED)) and measured.draw:
+            yield over_at(measured.draw, job)
+            yield from (run.end - MINUTE for run in job.runs)
 
 
-def _compile(situation: Situation, beliefs: Beliefs, jobs: Sequence[Job], supply: Supply) -> Compiled:
-    horizon, devices = _horizon(jobs, situation.now), {device.id: device for device in situation.home.devices}
-    variables = [Variable.of(job, devices[job.device], horizon, situation.now) for job in jobs]
-    taken = situation.finished_energy(horizon) + sum(
-        variable.load.energy for variable in variables if variable.committed
-    )
-    return Compiled(variables, supply.over(horizon).after(taken), beliefs)
-
-
-def _placed(placement: Placement, index: int, words: Words) -> Job:
-    variable, value = placement.compiled.variables[index], placement.assignment[index]
-    job, device = variable.job, variable.device
-    if not variable.rest:
-        return job.but(runs=variable.committed)
-    runs, locked_from = variable.schedules.runs(value, device.id, variable.horizon), None
-    details = explain(placement, index, words)._asdict() if runs else {}
-    if runs and device.delay_button:
-        hours = (runs[0].start - variable.ready) // HOUR
-        action = f"set the delay to {hours} h" if hours else "start it with no delay"
-        details |= {"delay_hours": hours, "instruction": f"At {words.clock(variable.ready)}, {action}."}
-        # Once the button has been pressed, no new plan can move the run.
-        locked_from = variable.ready + MINUTE / 60
-    return job.but(
-        name=device.name,
-        energy_kwh=device.energy_kwh,
-        runs=(*variable.committed, *(run.model_copy(update=details) for run in runs)),
-        short=bool(variable.committed) and not runs,
-        locked_from=locked_from,
-    )
-
-
-def _earliest_end(
-    situation: Situation, placement: Placement, placed: list[Job], index: int, supply: Supply
-) -> datetime | None:
-    """Plans again with one job's deadline lifted, and the others that were left out set aside."""
-    kept = [other for other in range(len(placed)) if other == index or other not in placement.left_out]
-    jobs = [placed[other].but(closes=placed[other].closes + MAX_EXTENSION * (other == index)) for other in kept]
-    hurried = kept.index(index)
-    trial = place(replace(_compile(situation, placement.compiled.beliefs, jobs, supply), hurried=hurried), share=0.3)
-    if trial.left_out:
-        return None
-    variable = trial.compiled.variables[hurried]
-    return variable.horizon.start + variable.ends.item(trial.assignment[hurried]) * MINUTE
-
-
-def _valid_until(jobs: Sequence[Job], beliefs: Beliefs) -> datetime:
-    zone, now = beliefs.home.zone, beliefs.now
-    ends = [job.runs[-1].end if job.runs and not job.short else job.closes for job in jobs]
-    changes = [midnight(local_day(now, zone) + DAY, zone), beliefs.next_change(), *ends]
-    return min(change for change in changes if change and change > now)
+def _awaits(job: Job, start: datetime, situation: Situation) -> bool:
+    return start >= situation.now or job.state is State.CALLED

@@ -1,36 +1,30 @@
 """Why a job is where it is, and what the best other time would cost. Every other job is taken to stay put."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 import solver
 from app.home.words import Words
-from app.jobs.model import Alternative
+from app.jobs.model import Alternative, Reasons
 from app.messages import Message, _, clock, listed, money, the
 from app.planner.compile import Term, along
 from app.planner.placement import Placement
 from app.planner.schedules import Floats, first_minutes_of
 from app.questions import wording
-
-
-class Reasons(NamedTuple):
-    guess: bool
-    guesses: tuple[str, ...]
-    why: str
-    alternative: Alternative | None
+from app.timing import HOUR
 
 
 def explain(placement: Placement, index: int, words: Words) -> Reasons:
     terms = [term for term in placement.compiled.terms if index in term.scope]
     guessed = [term for term in terms if term.cost is None and term.is_paid_by(placement.assignment)]
     guessed.sort(key=lambda term: -_slots_inside(placement, term, index))
-    costs = placement.energy_costs(index)
+    costs, variable = placement.energy_costs(index), placement.compiled.variables[index]
+    is_delayed = variable.device.delay_button
     return Reasons(
-        guess=bool(guessed),
         guesses=tuple(term.preference.id for term in guessed),
-        why=words.say(_why(placement, terms, index, costs, words)),
+        why=_why(placement, terms, index, costs, words),
         alternative=_alternative(placement, index, costs),
+        set_at=variable.ready if is_delayed else None,
+        delay_hours=(variable.start_of(placement.assignment[index]) - variable.ready) // HOUR if is_delayed else None,
     )
 
 

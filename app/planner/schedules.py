@@ -1,6 +1,5 @@
 """The ways in which one job could run, as arrays with a row for each way and a column for each slot."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
@@ -13,11 +12,16 @@ from numpy.typing import NDArray
 
 from app.home.device import Device
 from app.home.model import Preference
-from app.jobs.model import Job, Run
+from app.home.profiles import energy_by
+from app.jobs.model import Job
+from app.jobs.runs import Run
 from app.timing import DAY, MINUTE, Days, Horizon, ceil_quarter, day_name, local_day, span
 
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
+
+# In kW: loads that add up to the limit on paper must fit.
+ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -53,14 +57,13 @@ class Schedules:
         active = self.minutes > 0
         return np.asarray(np.maximum((active[:, 1:] > active[:, :-1]).sum(axis=1) + active[:, 0] - 1, 0))
 
-    def runs(self, row: int, device: str, horizon: Horizon) -> tuple[Run, ...]:
+    def runs(self, row: int, device: Device, horizon: Horizon) -> tuple[Run, ...]:
         edges = np.flatnonzero(np.diff(self.minutes[row] > 0, prepend=False, append=False)).tolist()
         return tuple(
-            Run(
-                device=device,
-                start=horizon.at(first),
-                end=horizon.at(stop - 1) + timedelta(milliseconds=round(60_000 * self.minutes.item(row, stop - 1))),
-                energy_kwh=round(float(self.energy[row, first:stop].sum()), 6),
+            Run.of(
+                device,
+                horizon.at(first),
+                horizon.at(stop - 1) + timedelta(milliseconds=round(60_000 * self.minutes.item(row, stop - 1))),
             )
             for first, stop in zip(edges[::2], edges[1::2], strict=True)
         )
@@ -70,10 +73,19 @@ def ways_to_run(
     job: Job, device: Device, horizon: Horizon, ready: datetime, splits: NDArray[np.intp] | None = None
 ) -> Schedules:
     """Every unbroken run that fits the window from `ready` on, and then `splits`."""
-    first = horizon.slot_of(ceil_quarter(max(job.opens, ready)))
+    first = horizon.slot_of(ceil_quarter(ready))
     last = horizon.slot_of(min(job.closes - device.length, job.start_by or job.closes))
     slots = np.arange(first, last + 1, 4 if device.delay_button else 1)[:, None] + np.arange(len(device.profile))
+    if job.gaps:
+        slots = slots[~in_gaps(job, horizon)[slots].any(axis=1)]
     return Schedules.in_slots(device, slots if splits is None else np.vstack([slots, splits]), horizon.slots)
+
+
+def in_gaps(job: Job, horizon: Horizon) -> Mask:
+    closed = np.zeros(horizon.slots, dtype=bool)
+    for gap in job.gaps:
+        closed[max(horizon.slot_of(gap.opens), 0) : max(horizon.slot_of(ceil_quarter(gap.closes)), 0)] = True
+    return closed
 
 
 @dataclass(frozen=True)
@@ -85,26 +97,23 @@ class Load:
     energy: Floats
 
     @classmethod
-    def of(cls, runs: Sequence[Run], device: Device | None, horizon: Horizon) -> Self:
+    def of(cls, runs: Sequence[Run], horizon: Horizon) -> Self:
+        """`power` is the highest in each slot, of runs that are taken to be one device's."""
         minutes, power, energy = np.zeros((3, horizon.slots))
         for run in runs:
-            start, length = (run.start - horizon.start) / MINUTE, (run.end - run.start) / MINUTE
-            steps = _power_steps(run, length, device)
-            for step, kw in enumerate(steps):
-                begin = start + 15 * step
-                end = start + length if step + 1 == len(steps) else begin + 15
-                for slot in range(max(int(begin // 15), 0), min(math.ceil(end / 15), horizon.slots)):
-                    minutes[slot], power[slot] = min(end - 15 * slot, 15), max(power[slot], kw)
-                    energy[slot] += kw * (min(end, 15 * slot + 15) - max(begin, 15 * slot)) / 60
+            first, stop = max(horizon.slot_of(run.start), 0), min(horizon.slot_of(ceil_quarter(run.end)), horizon.slots)
+            if first >= stop:
+                continue
+            slots, since = (
+                slice(first, stop),
+                (horizon.at(first) - run.start) / MINUTE + 15 * np.arange(stop - first + 1),
+            )
+            edges, profile = since.clip(0, run.minutes), np.array(run.profile_kw)
+            steps = (np.array([edges[:-1] + 1e-6, edges[1:] - 1e-6]) // 15).astype(int).clip(0, len(profile) - 1)
+            minutes[slots] = np.maximum(minutes[slots], edges[1:] - since[:-1])
+            power[slots] = np.maximum(power[slots], profile[steps].max(axis=0))
+            energy[slots] += np.diff(energy_by(run.profile_kw, edges))
         return cls(minutes, power, energy)
-
-
-def _power_steps(run: Run, minutes: float, device: Device | None) -> list[float]:
-    """The device's own powers, unless it was edited or removed after the run was planned."""
-    mean = 60 * run.energy_kwh / minutes if minutes else 0
-    if device and device.profile_kw and abs(device.duration - minutes) < 1:
-        return device.profile
-    return [device.power_kw if device and device.power_kw and abs(device.power_kw - mean) < 0.01 else mean]
 
 
 def touching(minutes: Floats, first_minutes: NDArray[np.int64]) -> Mask:

@@ -9,8 +9,11 @@ from pydantic import Field
 
 from app.errors import Refusal
 from app.home.model import Home, Preference
-from app.jobs.model import Job, Run, Unplanned
-from app.planner.planning import Situation, make_plan
+from app.home.words import Words
+from app.jobs.model import Job
+from app.planner.plan import Run, Unplanned, shown_run
+from app.planner.planning import make_plan
+from app.planner.situation import Situation
 from app.prices.series import Interval
 from app.questions.beliefs import Memory, Reply
 from app.questions.supplied import all_preferences
@@ -61,22 +64,21 @@ def simulate(
     diary: list[tuple[list[str], list[Unplanned]]] = []
     for day in dates:
         now, asked = midnight(day, home.zone), []
+        recent = [jobs.pop(job.id) for job in list(jobs.values()) if job.is_open or job.closes > now - DAY]
         while True:
-            recent = [job for job in jobs.values() if job.closes > now - DAY]
-            outcome = make_plan(Situation(home, now, prices, Memory(answers, replies), recent))
-            if not (question := outcome.plan.question):
+            outcome = make_plan(Situation(home, now, prices, Memory(answers, replies), recent), asks_ahead=False)
+            if not (question := outcome.summary.question):
                 break
             key = preferences[question.preference].key
             answers[key] = truth[question.preference]
             replies.append(Reply(now, key, deferred=False))
             asked.append(question.preference)
-        jobs = {name: job for name, job in jobs.items() if job.is_committed(now)} | {
-            job.id: job for job in outcome.jobs
-        }
+        jobs |= {job.id: job for job in outcome.jobs}
         diary.append((asked, outcome.plan.unplanned))
 
-    ran = [job for job in jobs.values() if job.has_started(midnight(dates[-1] + DAY, home.zone))]
-    runs = sorted((run for job in ran for run in job.runs), key=lambda run: run.start)
+    words = Words(home, midnight(dates[-1] + DAY, home.zone))
+    ran = [job for job in jobs.values() if job.runs and job.runs[0].start < words.now]
+    runs = sorted((shown_run(job, run, words) for job in ran for run in job.runs), key=lambda run: run.start)
     paid = [truth[p.id] for p in preferences.values() for _ in range(_times_paid(p, ran, home))]
     bothers = [preferences[name].bother for asked, _ in diary for name in asked]
     return Simulation(
@@ -96,7 +98,7 @@ def _day_of(run: Run, home: Home, dates: Sequence[date]) -> date:
 
 
 def _times_paid(preference: Preference, jobs: Sequence[Job], home: Home) -> int:
-    own, *others = ([job for job in jobs if job.device == device] for device in preference.about)
+    own, *others = ([job for job in jobs if job.device.id == device] for device in preference.about)
     if others:
         return sum(_overlaps(one, [(r.start, r.end) for r in other.runs]) for one, other in product(own, others[0]))
     return sum(_overlaps(job, list(_hours_near(job, preference, home))) for job in own)

@@ -94,10 +94,11 @@ def _with_last_split(variable: Variable) -> Variable:
     slots, job, rest = variable.planned_before, variable.job, variable.rest
     if not rest or not rest.nature.can_pause or len(slots) != len(rest.profile) or variable.value_before is not None:
         return variable
-    runs = job.runs[len(variable.committed) :]
-    shortest = min(run.end - run.start for run in runs) / MINUTE
+    runs = variable.runs_before
+    is_carried_on = variable.is_on_until_ready and runs[0].start == variable.ready
+    shortest = min((run.minutes for run in runs[is_carried_on:]), default=np.inf)
     end = variable.horizon.at(slots[-1]) + rest.last_minutes * MINUTE
-    if runs[0].start < variable.ready or end > job.closes or shortest < (rest.min_run_minutes or 0):
+    if end > job.closes or shortest < (rest.min_run_minutes or 0):
         return variable
     return replace(variable, splits=slots[None])
 

@@ -16,7 +16,7 @@ import solver
 from app.planner.cheapest_split import BLOCKED, Splits, cheapest_splits
 from app.planner.compile import FURTHER_PAUSE, may_wait
 from app.planner.placement import Placement
-from app.planner.schedules import Floats, Mask, first_minutes_of
+from app.planner.schedules import Floats, Mask, first_minutes_of, in_gaps
 from app.timing import MINUTE
 
 MAX_RIVALS = 8
@@ -75,7 +75,8 @@ class _Situations:
     def __init__(self, placement: Placement, index: int) -> None:
         self._placement, self._index, self._compiled = placement, index, placement.compiled
         self._variable = self._compiled.variables[index]
-        self._kw = self._variable.device.profile[0]
+        self._kw = self._variable.device.power_kw or 0
+        self._closed = in_gaps(self._variable.job, self._variable.horizon)
         # Whether each must be avoided, or only costs something.
         self._obstacles: dict[Obstacle, bool] = {}
         self._hours: dict[Obstacle, Mask] = {}
@@ -103,7 +104,11 @@ class _Situations:
     def _with(self, clear: Sequence[Obstacle], away: Sequence[int]) -> _Situation:
         room = self._placement.room_without(self._index, *away)
         barred = np.any(
-            [_cannot_run(room < self._kw), *(self._slots_of(name) for name in clear if name not in away)], axis=0
+            [
+                _cannot_run((room < self._kw) | self._closed),
+                *(self._slots_of(name) for name in clear if name not in away),
+            ],
+            axis=0,
         )
         return _Situation(barred, self._placement.supply_without(self._index, *away).surplus, FIRST)
 

@@ -3,52 +3,58 @@
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
-from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from app.home.device import Device
-from app.jobs.model import Job, Run
+from app.jobs.model import Job
+from app.jobs.runs import Run
+from app.planner.commitments import Commitment
 from app.planner.schedules import Floats, Load, Schedules, ways_to_run
-from app.timing import Horizon, ceil_quarter
+from app.timing import Horizon
 
 
 @dataclass(frozen=True)
 class Variable:
-    """`rest` is the device as it must still run, from `ready` on, or nothing if all its runs are committed."""
+    """The rest of the job can run from `ready` on."""
 
-    job: Job
-    device: Device
-    committed: tuple[Run, ...]
-    rest: Device | None
+    commitment: Commitment
     ready: datetime
     horizon: Horizon
     splits: NDArray[np.intp] | None = None
 
-    @classmethod
-    def of(cls, job: Job, device: Device, horizon: Horizon, now: datetime) -> Self:
-        device, committed = device.needing(job.energy_kwh), job.committed_runs(now)
-        rest: Device | None = device
-        if committed:
-            remaining = device.energy - sum(run.energy_kwh for run in committed)
-            resumes = (
-                device.nature.can_pause and not job.is_locked(now) and (job.short or len(committed) < len(job.runs))
-            )
-            rest = device.needing(round(remaining, 6)) if resumes and remaining > 1e-4 else None
-        ready = ceil_quarter(max(now, job.opens, *(run.end for run in committed)))
-        return cls(job, device, committed, rest, ready, horizon)
+    @cached_property
+    def job(self) -> Job:
+        job = self.commitment.job
+        return job.but(start_by=None) if self.committed else job
+
+    @property
+    def device(self) -> Device:
+        return self.commitment.progress.device
+
+    @property
+    def committed(self) -> tuple[Run, ...]:
+        return self.commitment.runs
+
+    @property
+    def rest(self) -> Device | None:
+        return self.commitment.rest
+
+    @property
+    def is_on_until_ready(self) -> bool:
+        """Then any other start than at `ready` is a pause."""
+        return self.commitment.progress.is_on and bool(self.committed) and self.committed[-1].end == self.ready
 
     @cached_property
     def load(self) -> Load:
-        return Load.of(self.committed, self.device, self.horizon)
+        return Load.of([*self.committed, *self.commitment.stray], self.horizon)
 
     @cached_property
     def schedules(self) -> Schedules:
         if not self.rest:
             return Schedules(*np.zeros((2, 1, self.horizon.slots)))
-        job = self.job.but(start_by=None) if self.committed else self.job
-        return ways_to_run(job, self.rest, self.horizon, self.ready, self.splits)
+        return ways_to_run(self.job, self.rest, self.horizon, self.ready, self.splits)
 
     @cached_property
     def minutes(self) -> Floats:
@@ -61,10 +67,13 @@ class Variable:
         return np.asarray(np.where(self.minutes > 0, 15 * np.arange(self.horizon.slots) + self.minutes, 0).max(axis=1))
 
     @cached_property
+    def runs_before(self) -> list[Run]:
+        """What the last plan gave to the rest of the job."""
+        return [run.since(self.ready) for run in self.job.runs if run.end > self.ready]
+
+    @cached_property
     def planned_before(self) -> NDArray[np.intp]:
-        """The slots that the last plan gave to the rest of the job."""
-        runs = self.job.runs[len(self.committed) :]
-        return np.flatnonzero(Load.of(runs, self.device, self.horizon).minutes) if runs else np.zeros(0, dtype=np.intp)
+        return np.flatnonzero(Load.of(self.runs_before, self.horizon).minutes)
 
     @cached_property
     def value_before(self) -> int | None:
@@ -79,3 +88,6 @@ class Variable:
 
     def start_of(self, value: int) -> datetime:
         return self.horizon.at(self.schedules.starts.item(value))
+
+    def runs(self, value: int) -> tuple[Run, ...]:
+        return self.schedules.runs(value, self.rest, self.horizon) if self.rest else ()

@@ -9,9 +9,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 import solver
-from app.home.day_parts import NIGHT
+from app.home.device import Device
 from app.home.model import Home, Preference
-from app.questions.supplied import all_preferences, is_a_choice, is_about_the_night
+from app.questions.supplied import all_preferences, has_night_hours, is_about_the_night, is_twin, leaves_the_night_open
 from app.schema import as_number
 from app.timing import DAY, HOUR, local_day
 
@@ -21,6 +21,8 @@ TYPICAL_COSTS = (0, 0.5, 2)
 TYPICAL_WEIGHT = 8
 # An answer lasts for good, but prices change, so today's gain is trusted for three weeks.
 REUSE_DAYS = 21
+# Until we know better. Measured homes run a dishwasher or a washing machine this often.
+RUNS_A_WEEK_ON_REQUEST = 3.5
 
 # Each reply multiplies the bother of later questions, by less and less as it fades with this half-life.
 RISE_AFTER_ANSWER, RISE_AFTER_NOT_NOW = 1.2, 1.6
@@ -51,27 +53,55 @@ class Beliefs:
     home: Home
     memory: Memory
     now: datetime
+    # How often each device really runs, where that is known.
+    runs_per_week: Mapping[str, float] = field(default_factory=dict)
 
     @cached_property
     def preferences(self) -> list[Preference]:
-        return all_preferences(self.home)
+        return all_preferences(self.home, self.memory.answers)
 
     def cost(self, preference: Preference) -> float | None:
         """The answer, else the declared cost, else nothing."""
-        if preference.key in self.memory.answers:
-            return self.memory.answers[preference.key]
-        return None if preference.cost == "?" else as_number(preference.cost)
+        answers = self.memory.answers
+        if preference.key in answers:
+            return answers[preference.key]
+        if preference.cost != "?":
+            return as_number(preference.cost)
+        # A rule of one's own is not asked about if we have asked the same before.
+        twins = (twin for twin in self._answered_by_device.get(preference.device, ()) if is_twin(twin, preference))
+        return next((answers[twin.key] for twin in twins if set(preference.on_days) <= set(twin.on_days)), None)
+
+    @cached_property
+    def _answered_by_device(self) -> dict[str | None, list[Preference]]:
+        """Of those that the product supplies."""
+        found: dict[str | None, list[Preference]] = {}
+        for preference, _ in self._answered:
+            if preference.id not in self._own:
+                found.setdefault(preference.device, []).append(preference)
+        return found
+
+    @cached_property
+    def _own(self) -> dict[str, Preference]:
+        return {preference.id: preference for preference in self.home.preferences or ()}
+
+    def own_twins(self, preference: Preference) -> list[Preference]:
+        """Where one of these applies, a preference that the product supplied about the same hours does not."""
+        return [] if preference.id in self._own else [own for own in self._own.values() if is_twin(preference, own)]
 
     def unknown(self, preference: Preference) -> solver.Unknown:
         """The solver weighs one day's gain, so the bother is spread over the days that will reuse the answer."""
-        reuses = max(REUSE_DAYS * self.share_of_days(preference), 1)
+        reuses = max(REUSE_DAYS * self.runs_a_day(preference), 1)
         return solver.Unknown(preference.id, self.bother(preference) / reuses, self._prior(preference))
 
-    def share_of_days(self, preference: Preference) -> float:
-        """On how many days the preference comes into play. A device on request is taken to run every other day."""
+    def runs_a_day(self, preference: Preference) -> float:
+        """How often the preference comes into play, on average."""
         devices = [device for name in preference.about if (device := self.home.device(name))]
-        days = set(preference.on_days).intersection(*(device.days for device in devices))
-        return max(len(days), 1) / 7 / (2 if any(device.on_request for device in devices) else 1)
+        days = set(preference.on_days).intersection(*(device.days for device in devices if not device.on_request))
+        return max(len(days), 1) / 7 * min(map(self._runs_on_its_days, devices), default=1)
+
+    def _runs_on_its_days(self, device: Device) -> float:
+        days = 7 if device.on_request else len(device.days)
+        return self.runs_per_week.get(device.id, RUNS_A_WEEK_ON_REQUEST if device.on_request else days) / days
 
     def _prior(self, preference: Preference) -> solver.Discrete:
         """Leans towards the household's answers, most of all those about the same hours or the same device."""
@@ -95,7 +125,13 @@ class Beliefs:
         if self.cost(preference) not in (None, solver.FORBIDDEN) or not is_about_the_night(preference):
             return False
         device = self.home.device(preference.about[0])
-        return device is not None and self.home.is_noisy(device) and is_a_choice(device, NIGHT)
+        return device is not None and self.home.is_noisy(device) and leaves_the_night_open(device)
+
+    def shuns_the_night(self, device: Device) -> bool:
+        """Its own hours keep it out of the night, and no preference would do so when a request reaches past them."""
+        if not device.noisy or self.home.supplies_questions or has_night_hours(device):
+            return False
+        return not any(p.device == device.id and is_about_the_night(p) for p in self.preferences)
 
     @property
     def is_curious(self) -> bool:

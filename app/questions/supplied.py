@@ -1,5 +1,6 @@
 """The preferences that the product supplies: one for each part of the day in which a device could run."""
 
+from collections.abc import Container
 from datetime import time
 from functools import lru_cache
 
@@ -11,14 +12,30 @@ from app.home.device import Device
 from app.home.model import Home, Preference
 from app.timing import MINUTES_PER_DAY, WEEK, WEEKDAYS, WEEKEND, Days, minute_of_day, minutes_between
 
+AT_NIGHT = Preference(id="night", device="any", between=NIGHT.between)
 
-def all_preferences(home: Home) -> list[Preference]:
-    """The owner's preferences, then the product's. The owner's win where the ids are the same."""
-    preferences = {preference.id: preference for preference in home.preferences or ()}
+
+def all_preferences(home: Home, answered: Container[str] = ()) -> list[Preference]:
+    """The owner's preferences, then the product's.
+
+    One of the product's gives way to the owner's if it has the same id, or asks the same and has no answer yet.
+    """
+    own = home.preferences or []
+    preferences = {preference.id: preference for preference in own}
     for device in home.devices if home.supplies_questions else ():
+        rules = [rule for rule in own if rule.device == device.id]
         for preference in _supplied(device):
-            preferences.setdefault(preference.id, preference)
+            covered = {day for rule in rules if is_twin(preference, rule) for day in rule.on_days}
+            if preference.key in answered or not covered >= set(preference.on_days):
+                preferences.setdefault(preference.id, preference)
     return list(preferences.values())
+
+
+def is_twin(supplied: Preference, own: Preference) -> bool:
+    """Whether the two are about the same device and, give or take a quarter, the same hours."""
+    if supplied.device != own.device or not (supplied.between and own.between):
+        return False
+    return min(_share_inside(*supplied.between, own.between), _share_inside(*own.between, supplied.between)) >= 0.75
 
 
 @lru_cache(maxsize=1024)
@@ -37,7 +54,7 @@ def _supplied(device: Device) -> list[Preference]:
             cost=0 if device.usual_start is not None and part.holds(device.usual_start) else "?",
         )
         for part in (DAY_PARTS if device.nature.is_noisy else [NIGHT] if device.noisy else [])
-        if is_a_choice(device, part)
+        if (leaves_the_night_open(device) if part is NIGHT else _is_a_choice(device, part))
         for suffix, days in ([("", None)] if part is NIGHT else [("-weekdays", WEEKDAYS), ("-weekends", WEEKEND)])
         if days is None or device.on_request or _may_run_on(device, days)
     ]
@@ -51,23 +68,32 @@ def _may_run_on(device: Device, days: Days) -> bool:
 
 def is_about_the_night(preference: Preference) -> bool:
     """Whether half or more of its hours are at night."""
-    return preference.between is not None and _share_inside(*preference.between, NIGHT) >= 0.5
+    return preference.between is not None and _share_inside(*preference.between, NIGHT.between) >= 0.5
 
 
 @lru_cache(maxsize=1024)
-def _share_inside(start: time, end: time, part: DayPart) -> float:
-    return float(_minutes_inside(start, end, part).mean())
+def _share_inside(start: time, end: time, hours: tuple[time, time]) -> float:
+    return float(_minutes_inside(start, end, hours).mean())
 
 
-def _minutes_inside(start: time, end: time, part: DayPart) -> NDArray[np.bool_]:
-    """For each minute from `start` to `end`, whether it lies in that part of the day."""
-    minutes = minute_of_day(start) - minute_of_day(part.between[0]) + np.arange(minutes_between(start, end))
-    return minutes % MINUTES_PER_DAY < minutes_between(*part.between)
+def _minutes_inside(start: time, end: time, hours: tuple[time, time]) -> NDArray[np.bool_]:
+    """For each minute from `start` to `end`, whether it lies in those hours."""
+    minutes = minute_of_day(start) - minute_of_day(hours[0]) + np.arange(minutes_between(start, end))
+    return minutes % MINUTES_PER_DAY < minutes_between(*hours)
 
 
-def is_a_choice(device: Device, part: DayPart) -> bool:
+def has_night_hours(device: Device) -> bool:
+    return _share_inside(device.earliest_start, device.finish_by, NIGHT.between) > 0
+
+
+def leaves_the_night_open(device: Device) -> bool:
+    """Even a window with no night hours does, since a request can reach past it."""
+    return not has_night_hours(device) or _is_a_choice(device, NIGHT)
+
+
+def _is_a_choice(device: Device, part: DayPart) -> bool:
     """Whether the window has starts that touch these hours, and starts that don't. If not, it is the answer."""
-    window = _minutes_inside(device.earliest_start, device.finish_by, part)
+    window = _minutes_inside(device.earliest_start, device.finish_by, part.between)
     (inside,) = window.nonzero()
     longest_gap = np.diff([-1, *inside, len(window)]).max() - 1
     return len(inside) > 0 and bool(longest_gap >= device.duration)

@@ -3,7 +3,8 @@
 from sqlmodel import col, delete, select
 
 from app.services.context import Context
-from app.store.tables import EventRow, LoginRow, SearchQuestionRow, SearchRow
+from app.services.plans import receipts, thinning
+from app.store.tables import EventRow, LoginRow, ReceiptRow, SearchQuestionRow, SearchRow
 from app.timing import DAY
 
 SEARCHES_KEPT = 90 * DAY
@@ -19,3 +20,5 @@ def prune(ctx: Context) -> None:
         )
         session.exec(delete(EventRow).where(col(EventRow.expires) < now - EVENTS_KEPT))
         session.exec(delete(LoginRow).where(col(LoginRow.expires_at) < now))
+        session.exec(delete(ReceiptRow).where(col(ReceiptRow.created_at) < now - receipts.KEPT_FOR))
+    thinning.thin(ctx)

@@ -11,6 +11,7 @@ from sqlalchemy.exc import DBAPIError
 from sqlmodel import Session
 
 from app.errors import Busy, CannotStore
+from app.messages import _
 
 FILE_NAME = "whenabouts.db"
 BUSY_SECONDS = 30
@@ -62,9 +63,9 @@ def explaining_failures() -> Iterator[None]:
         # The low byte of an extended code is its family.
         match getattr(cause, "sqlite_errorcode", 0) & 0xFF:
             case sqlite3.SQLITE_FULL:
-                raise CannotStore("The server's disk is full") from error
+                raise CannotStore(_("The server's disk is full")) from error
             case sqlite3.SQLITE_IOERR | sqlite3.SQLITE_CANTOPEN | sqlite3.SQLITE_READONLY:
-                raise CannotStore("The server's disk is full or can't be written to") from error
+                raise CannotStore(_("The server's disk is full or can't be written to")) from error
             case sqlite3.SQLITE_BUSY:
                 raise Busy(f"Another program has kept the database locked for {BUSY_SECONDS} s. Try again.") from error
         raise
@@ -76,7 +77,7 @@ def rows_written(session: Session) -> int:
     return int(session.connection().exec_driver_sql("SELECT total_changes()").scalar_one())
 
 
-def _configure(connection: sqlite3.Connection, _: object) -> None:
+def _configure(connection: sqlite3.Connection, _record: object) -> None:
     # The driver would begin transactions late, and not at all for reads or schema changes.
     connection.isolation_level = None
     # FULL, so that an acknowledged answer outlives a power cut as well as a crash.

@@ -1,4 +1,4 @@
-"""Queries on homes and their jobs."""
+"""Queries on homes."""
 
 from collections.abc import Sequence
 from datetime import datetime
@@ -6,7 +6,7 @@ from datetime import datetime
 from sqlmodel import Session, and_, col, exists, select
 
 from app.errors import NotFound
-from app.store.tables import HomeRow, JobRow, PlanRow
+from app.store.tables import HomeRow, PlanRow
 
 
 def get(session: Session, home_id: str) -> HomeRow:
@@ -22,8 +22,3 @@ def every(session: Session) -> Sequence[HomeRow]:
 def with_stale_plans(session: Session, now: datetime) -> Sequence[str]:
     is_fresh = and_(PlanRow.home_id == HomeRow.id, PlanRow.revision == HomeRow.revision, PlanRow.valid_until > now)
     return session.exec(select(HomeRow.id).where(~exists().where(is_fresh))).all()
-
-
-def jobs_since(session: Session, home_id: str, since: datetime) -> Sequence[JobRow]:
-    query = select(JobRow).where(JobRow.home_id == home_id, JobRow.closes >= since)
-    return session.exec(query.order_by(col(JobRow.closes), JobRow.id)).all()

@@ -25,6 +25,6 @@ def due(session: Session, now: datetime) -> Sequence[EventRow]:
     return session.exec(select(EventRow).where(col(EventRow.number).in_(oldest), EventRow.due <= now)).all()
 
 
-def sent_since(session: Session, connection_id: str, since: datetime) -> int:
+def questions_sent_since(session: Session, connection_id: str, since: datetime) -> int:
     sent = (EventRow.connection_id == connection_id, EventRow.state == "sent", EventRow.due >= since)
-    return session.exec(select(func.count()).where(*sent)).one()
+    return session.exec(select(func.count()).where(*sent, EventRow.kind == "question.asked")).one()

@@ -15,19 +15,23 @@ Stored = tuple[int, int, float]
 class Series:
     table: type[IntervalRow]
 
-    def merge(self, session: Session, home_id: str, intervals: Sequence[Stored]) -> None:
-        """New values replace old ones where they overlap. The rest of an old interval keeps its value."""
+    def merge(self, session: Session, home_id: str, intervals: Sequence[Stored]) -> tuple[int, int] | None:
+        """New values replace old ones where they overlap. The rest of an old interval keeps its value.
+
+        Returns the span in which anything changed.
+        """
         span = intervals[0][0], intervals[-1][1]
         old = self.between(session, home_id, *span)
         merged = sorted([*intervals, *_uncovered(old, intervals)])
-        if merged == old:
-            return
+        if not (changed := sorted(set(merged) - set(old))):
+            return None
         if old:
             starts = col(self.table.start).between(old[0][0], old[-1][0])
             session.exec(delete(self.table).where(self._of(home_id), starts))
         # Straight to the driver: years of prices would take seconds as row objects.
         statement = f'INSERT INTO {self.table.__tablename__} (home_id, start, "end", value) VALUES (?, ?, ?, ?)'
         session.connection().exec_driver_sql(statement, [(home_id, *interval) for interval in merged])
+        return changed[0][0], changed[-1][1]
 
     def between(self, session: Session, home_id: str, start: int, end: int) -> list[Stored]:
         """The intervals that overlap the span, in order."""

@@ -4,10 +4,24 @@ import secrets
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import JSON, Index, text
+from sqlalchemy import JSON, Dialect, Index, String, TypeDecorator, text
 from sqlmodel import Field, SQLModel
 
+from app.messages import Message
+
 Document = dict[str, Any]
+
+
+class _Unworded(TypeDecorator[Message]):
+    """A message, as JSON in a text column."""
+
+    impl, cache_ok = String, True
+
+    def process_bind_param(self, value: Message | None, dialect: Dialect) -> str | None:
+        return value.model_dump_json(exclude_defaults=True) if value else None
+
+    def process_result_value(self, value: str | None, dialect: Dialect) -> Message | None:
+        return Message.model_validate_json(value) if value else None
 
 
 def new_id() -> str:
@@ -44,6 +58,7 @@ class TokenRow(SQLModel, table=True):
     last_used_at: datetime | None = None
     home_id: str | None = Field(default=None, foreign_key="home.id", ondelete="CASCADE")
     read_only: bool = False
+    calendar_only: bool = False
 
 
 class SearchRow(SQLModel, table=True):
@@ -116,8 +131,9 @@ class QuestionRow(SQLModel, table=True):
     id: str = Field(default_factory=new_id, primary_key=True)
     home_id: str = _of_home(primary_key=False)
     key: str
-    text: str
+    text: Message = Field(sa_type=_Unworded)
     bother: float
+    currency: str
     state: str = "open"
     cost: float | None = None
     asked_at: datetime
@@ -130,18 +146,60 @@ class AnswerRow(SQLModel, table=True):
     __tablename__ = "answer"
     home_id: str = _of_home()
     key: str = Field(primary_key=True)
-    subject: str
+    subject: Message = Field(sa_type=_Unworded)
     cost: float
+    currency: str
     answered_at: datetime
 
 
 class JobRow(SQLModel, table=True):
+    """`device` is null once another device has taken that id. `closes` is the end of its window or its last run."""
+
     __tablename__ = "job"
-    __table_args__ = (Index("job_by_time", "home_id", "closes"),)
+    __table_args__ = (
+        Index("job_by_time", "home_id", "closes"),
+        Index("job_by_device", "home_id", "device", "closes"),
+        Index("open_job", "home_id", "is_open"),
+    )
     home_id: str = _of_home()
     id: str = Field(primary_key=True)
+    device: str | None
     closes: datetime
+    is_open: bool
     document: Document = Field(sa_type=JSON)
+
+
+class DeviceRow(SQLModel, table=True):
+    """What has been seen of a device. What its owner says of it is in the home."""
+
+    __tablename__ = "device"
+    home_id: str = _of_home()
+    id: str = Field(primary_key=True)
+    document: Document = Field(sa_type=JSON)
+
+
+class ReadingRow(SQLModel, table=True):
+    """`at` is in seconds since 1970. `step` is how many seconds it has been thinned to, or 0."""
+
+    __tablename__ = "reading"
+    __table_args__ = ({"sqlite_with_rowid": False},)
+    home_id: str = _of_home()
+    device: str = Field(primary_key=True)
+    quantity: str = Field(primary_key=True)
+    at: int = Field(primary_key=True)
+    value: float
+    step: int
+
+
+class ReceiptRow(SQLModel, table=True):
+    """A call that came with an idempotency key. `fingerprint` stands for its body."""
+
+    __tablename__ = "receipt"
+    home_id: str = _of_home()
+    call: str = Field(primary_key=True)
+    key: str = Field(primary_key=True)
+    fingerprint: str
+    created_at: datetime
 
 
 class PlanRow(SQLModel, table=True):

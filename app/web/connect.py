@@ -8,6 +8,7 @@ from fastapi import APIRouter, Response
 from app.errors import Refusal
 from app.hubs.home_assistant import new_package
 from app.hubs.slugs import slug
+from app.messages import _
 from app.schema import validated
 from app.services.access import tokens
 from app.services.connections import connections
@@ -65,13 +66,13 @@ def save_connection(page: InHome, kind: Kind, form: Posted) -> Response:
         connections.save(page.ctx, page.home.id, validated(MODELS[kind], form.data()), keep_private=True)
     except Refusal as refusal:
         return page.refuse(f"connect/{kind}.html", form, refusal, **_context(page))
-    return page.redirect(page.link("connection_page", kind=kind), "Saved.")
+    return page.redirect(page.link("connection_page", kind=kind), _("Saved."))
 
 
 @router.post("/connections/{connection_id}/delete")
 def remove_connection(page: InHome, connection_id: str) -> Response:
     connections.remove(page.ctx, page.home.id, connection_id)
-    return page.back_to("connect_page", "Disconnected.")
+    return page.back_to("connect_page", _("Disconnected."))
 
 
 @router.get("/tokens")
@@ -81,18 +82,28 @@ def tokens_page(page: InHome) -> Response:
 
 @router.post("/tokens")
 def add_token(page: InHome, form: Posted) -> Response:
-    access = {"home_id": None if form["access"] == "owner" else page.home.id, "read_only": form["access"] == "read"}
+    kind = form["access"]
+    access = {
+        "home_id": None if kind == "owner" else page.home.id,
+        "read_only": kind == "read",
+        "calendar_only": kind == "calendar",
+    }
     try:
         new = tokens.create(page.ctx, validated(tokens.TokenRequest, form.data("name") | access))
     except Refusal as refusal:
         return page.refuse("connect/tokens.html", form, refusal, new=None, **_context(page))
-    return page.render("connect/tokens.html", form=Form({"access": "write"}), new=new, **_context(page))
+    # An address gets passed around, so it has a token of its own.
+    for_calendar = tokens.TokenRequest(name=new.name, home_id=page.home.id, calendar_only=True)
+    calendar = tokens.create(page.ctx, for_calendar) if kind == "read" else new if new.calendar_only else None
+    return page.render(
+        "connect/tokens.html", form=Form({"access": "write"}), new=new, calendar=calendar, **_context(page)
+    )
 
 
 @router.post("/tokens/{token_id}/delete")
 def remove_token(page: InHome, token_id: str) -> Response:
     tokens.revoke(page.ctx, token_id)
-    return page.back_to("tokens_page", "The token no longer works.")
+    return page.back_to("tokens_page", _("The token no longer works."))
 
 
 def _saved(page: HomePage, kind: str) -> dict[str, Any]:

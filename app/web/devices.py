@@ -10,8 +10,9 @@ from app.home.device import Device
 from app.home.kinds import KINDS, foreign_fields
 from app.home.model import Home
 from app.home.presets import PRESETS
+from app.messages import _
 from app.schema import validated
-from app.services.homes import homes
+from app.services.homes import devices, homes
 from app.web.forms import Form, Posted
 from app.web.page import InHome
 
@@ -20,7 +21,7 @@ router = APIRouter(prefix="/homes/{home_id}")
 
 @router.get("/devices")
 def devices_page(page: InHome) -> Response:
-    return page.render("devices/list.html", presets=PRESETS.values())
+    return page.render("devices/list.html", presets=PRESETS.values(), habits=devices.habits(page.ctx, page.home.id))
 
 
 @router.get("/new-device")
@@ -41,14 +42,15 @@ def create_device(page: InHome, form: Posted) -> Response:
         homes.change(page.ctx, page.home.id, add)
     except Refusal as refusal:
         return page.refuse("devices/edit.html", form, refusal, device=None)
-    return page.back_to("devices_page", "The device was added, and is in the plan.")
+    return page.back_to("devices_page", _("The device was added."))
 
 
 @router.get("/devices/{device_id}")
 def edit_device(page: InHome, device_id: str) -> Response:
     device = editing.find(page.home.devices, device_id, "device")
-    form = Form.showing(device.model_dump(mode="json") | {"noisy": page.home.is_noisy(device)}, page.home.locale)
-    return page.render("devices/edit.html", form=form, device=device)
+    data = device.model_dump(mode="json") | {"noisy": page.home.is_noisy(device), "learn": device.learns}
+    habits = devices.habits_of(page.ctx, page.home.id, device_id)
+    return page.render("devices/edit.html", form=Form.showing(data, page.home.locale), device=device, habits=habits)
 
 
 @router.post("/devices/{device_id}")
@@ -58,20 +60,25 @@ def save_device(page: InHome, device_id: str, form: Posted) -> Response:
         changed = _device_from(form, device_id, page.home)
         homes.change(page.ctx, page.home.id, lambda home: editing.replace_device(home, device_id, changed))
     except Refusal as refusal:
-        return page.refuse("devices/edit.html", form, refusal, device=device)
-    return page.back_to("devices_page", "Saved.")
+        habits = devices.habits_of(page.ctx, page.home.id, device_id)
+        return page.refuse("devices/edit.html", form, refusal, device=device, habits=habits)
+    return page.back_to("devices_page", _("Saved."))
 
 
 @router.post("/devices/{device_id}/delete")
 def remove_device(page: InHome, device_id: str) -> Response:
     homes.change(page.ctx, page.home.id, lambda home: editing.remove_device(home, device_id))
-    return page.back_to("devices_page", "The device was removed.")
+    return page.back_to("devices_page", _("The device was removed."))
 
 
 def _device_from(form: Form, device_id: str, home: Home) -> Device:
     """The form has inputs for both kinds, of which the hidden ones don't count."""
     data = {"name": "", "days": [], **form.data(locale=home.locale), "id": device_id, "noisy": bool(form["noisy"])}
+    # The box counts only if it was changed. Otherwise a newly typed length could not turn learning off.
+    is_changed = form["learn_was"] not in ("", form["learn"] or "off")
+    data["learn"] = bool(form["learn"]) if is_changed else (old := home.device(device_id)) and old.learn
     hidden = [
+        "learn_was",
         *foreign_fields(form["kind"] if form["kind"] in KINDS else "cycle"),
         *([] if form["after"] else ["max_wait_minutes"]),
     ]

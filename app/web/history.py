@@ -16,7 +16,9 @@ RECENT = 20
 @router.get("/history")
 def history_page(page: InHome, by: history.Grouping = "week") -> Response:
     periods = history.periods(page.ctx, page.home.id, by)
-    recent = history.ended_jobs(page.ctx, page.home.id, page.now - 31 * DAY)[::-1][:RECENT]
+    recent = [job for job in history.jobs(page.ctx, page.home.id, page.now - 31 * DAY) if not job.is_open][::-1][
+        :RECENT
+    ]
     asked = [question for question in answers.asked(page.ctx, page.home.id) if question.replied_at][::-1][:RECENT]
     return page.render("history.html", by=by, periods=periods, bars=saving_bars(periods), recent=recent, asked=asked)
 

@@ -8,7 +8,7 @@ from app.errors import Refusal
 from app.home import editing
 from app.home.model import Home, Preference
 from app.messages import _
-from app.planner.asking import choices
+from app.planner.plan import choices
 from app.questions.supplied import all_preferences
 from app.schema import validated
 from app.services.homes import homes
@@ -93,7 +93,7 @@ def remove_rule(page: InHome, preference_id: str) -> Response:
 def _listing(page: HomePage) -> dict[str, Any]:
     remembered = answers.remembered(page.ctx, page.home.id)
     return {
-        "preferences": all_preferences(page.home),
+        "preferences": answers.preferences(page.ctx, page.home.id),
         "answers": {answer.preference: answer for answer in remembered},
         "unused": [answer for answer in remembered if not answer.preference],
         "choices": choices(page.words),

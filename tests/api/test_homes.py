@@ -3,7 +3,8 @@ import json
 import pytest
 
 from app.home.model import Home
-from app.planner.planning import Situation, make_plan
+from app.planner.planning import make_plan
+from app.planner.situation import Situation
 from app.services.plans.workers import MOST_DEVICES_IN_PROCESS
 from tests.api.checks import changed, refused
 from tests.samples import FIXTURES, NIGHT_TARIFF, at, cycle, home, hours, prices

@@ -3,7 +3,8 @@
 import json
 
 from app.home.model import Home
-from app.planner.planning import Situation, make_plan
+from app.planner.planning import make_plan
+from app.planner.situation import Situation
 from app.prices.draft import ReadOptions
 from app.prices.reading import read_prices
 from app.questions.beliefs import Memory
@@ -11,12 +12,12 @@ from app.questions.supplied import all_preferences
 from tests.samples import at
 
 
-def outcome(home, prices=None, now="00:00", answers=None, earlier=(), replies=(), **more):
+def outcome(home, prices=None, now="00:00", answers=None, jobs=(), replies=(), **more):
     home = Home.model_validate(home)
     series = read_prices(json.dumps(prices).encode(), ReadOptions()).intervals if prices else []
     keys = {preference.id: preference.key for preference in all_preferences(home)}
     memory = Memory({keys[name]: cost for name, cost in (answers or {}).items()}, replies)
-    return make_plan(Situation(home, at(now) if isinstance(now, str) else now, series, memory, earlier, **more))
+    return make_plan(Situation(home, at(now) if isinstance(now, str) else now, series, memory, jobs, **more))
 
 
 def plan(*arguments, **options):

@@ -62,8 +62,8 @@ def test_a_started_job_stays_and_a_finished_one_is_not_run_again():
     washer = home(cycle(window=("13:00", "20:00"), minutes=120))
     first = outcome(washer, prices([0.2] * 24), "12:00")
     cheaper_later = prices([0.2] * 16 + [0.01] * 8)
-    assert plan(washer, cheaper_later, "13:30", earlier=first.jobs).runs == first.plan.runs
-    assert plan(washer, cheaper_later, "15:01", earlier=first.jobs).runs[0].start.day == 15
+    assert plan(washer, cheaper_later, "13:30", jobs=first.jobs).runs == first.plan.runs
+    assert plan(washer, cheaper_later, "15:01", jobs=first.jobs).runs[0].start.day == 15
 
 
 @pytest.mark.parametrize("strategy", solver.STRATEGIES)

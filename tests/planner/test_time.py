@@ -45,7 +45,7 @@ def test_a_window_edge_in_a_clock_change_runs_the_job_once(day, window):
     (job,) = first.jobs
     assert str(job.day) == day
     assert job.runs[0].end - job.runs[0].start == timedelta(hours=1)
-    (following,) = outcome(berlin, now=job.runs[0].end, earlier=first.jobs).jobs
+    (following,) = outcome(berlin, now=job.runs[0].end, jobs=first.jobs).summary.jobs
     assert following.day == job.day + timedelta(1)
 
 

@@ -41,9 +41,9 @@ def test_the_export_has_a_row_for_each_job_and_no_formula(web, lived):
 
 def test_a_job_is_requested_changed_and_cancelled_from_the_plan_page(web, create):
     path = create(home(charge(on_request=True), tariff=NIGHT_TARIFF))
-    assert "Runs when you ask" in web.get(path).text
+    assert "It’s plugged in" in web.get(path).text
     refused = web.post(f"{path}/jobs/car/request", data={"finish_by": "07:00", "energy_kwh": "a lot"})
     assert (refused.status_code, 'value="a lot"' in refused.text) == (422, True)
     assert "00:00–02:30" in web.post(f"{path}/jobs/car/request", data={"finish_by": "07:00", "energy_kwh": "2,5"}).text
     assert "00:00–01:00" in web.post(f"{path}/jobs/car/change", data={"finish_by": "07:00", "energy_kwh": "1"}).text
-    assert "Runs when you ask" in web.post(f"{path}/jobs/car/restore").text
+    assert "It’s plugged in" in web.post(f"{path}/jobs/car/restore").text

@@ -21,9 +21,16 @@ class Charge(Kind):
     def check(self, device: "Device") -> None:
         for field in ("energy_kwh", "power_kw"):
             if getattr(device, field) is None:
-                fault(field, "is required for a charge")
+                fault(field, _("is required for a charge"))
         if device.duration > 60 * MAX_CHARGE_HOURS:
-            fault("energy_kwh", f"would take more than {MAX_CHARGE_HOURS} hours at {device.power_kw:g} kW")
+            fault(
+                "energy_kwh",
+                _(
+                    "would take more than {hours} hours at {kw} kW",
+                    hours=MAX_CHARGE_HOURS,
+                    kw=format(device.power_kw, "g"),
+                ),
+            )
 
     def minutes(self, device: "Device") -> float:
         """To the millisecond."""
@@ -34,3 +41,9 @@ class Charge(Kind):
     def rest(self, device: "Device", minutes: float, kwh: float) -> "Device | None":
         left = round(device.energy - kwh, 6)
         return device.needing(left) if left > 1e-4 else None
+
+    def measured(
+        self, device: "Device", minutes: int | None, profile_kw: tuple[float, ...] | None, power_kw: float | None
+    ) -> dict[str, object]:
+        """Not its energy: we switch it off ourselves, so what it took says nothing of what it needed."""
+        return {"power_kw": power_kw} if power_kw and device.energy <= MAX_CHARGE_HOURS * power_kw else {}

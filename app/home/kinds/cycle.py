@@ -22,11 +22,14 @@ class Cycle(Kind):
         if device.profile_kw is None:
             for field in ("minutes", "power_kw"):
                 if getattr(device, field) is None:
-                    fault(field, "is required for a cycle that has no profile_kw")
+                    fault(field, _("is required for a cycle that has no profile_kw"))
         elif device.power_kw is not None:
-            fault("power_kw", "can't be given together with profile_kw")
+            fault("power_kw", _("can't be given together with profile_kw"))
         elif math.ceil(device.duration / 15) != len(device.profile_kw):
-            fault("minutes", f"should end in the last of the profile's {len(device.profile_kw)} quarter hours")
+            fault(
+                "minutes",
+                _("should end in the last of the profile's {count} quarter hours", count=len(device.profile_kw)),
+            )
 
     def minutes(self, device: "Device") -> float:
         return device.minutes or 15 * len(device.profile_kw or ())
@@ -36,3 +39,8 @@ class Cycle(Kind):
             return None
         profile = device.profile_kw and resampled(device.profile_kw, minutes, left)
         return device.model_copy(update={"minutes": left, "profile_kw": profile}) if minutes else device
+
+    def measured(
+        self, device: "Device", minutes: int | None, profile_kw: tuple[float, ...] | None, power_kw: float | None
+    ) -> dict[str, object]:
+        return {"minutes": minutes, "profile_kw": profile_kw, "power_kw": None} if profile_kw else {}

@@ -31,3 +31,9 @@ class Kind(ABC):
     @abstractmethod
     def rest(self, device: "Device", minutes: float, kwh: float) -> "Device | None":
         """The device as it must still run, once it has run for `minutes` and drawn `kwh`."""
+
+    @abstractmethod
+    def measured(
+        self, device: "Device", minutes: int | None, profile_kw: tuple[float, ...] | None, power_kw: float | None
+    ) -> dict[str, object]:
+        """The fields of the device that these measurements replace."""

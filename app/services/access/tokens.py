@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from sqlmodel import col, select
 
 from app.errors import NotFound
+from app.messages import _
 from app.schema import Model, Name, fault
 from app.services.access.passwords import digest
 from app.services.context import Context
@@ -19,11 +20,12 @@ class TokenRequest(Model):
     name: Name
     home_id: Name | None = Field(None, description="Without one, it is an owner's token, good for everything.")
     read_only: bool = False
+    calendar_only: bool = Field(False, description="It opens the home's calendar, and nothing else.")
 
     @model_validator(mode="after")
     def _reads_one_home(self) -> Self:
-        if self.read_only and not self.home_id:
-            fault("home_id", "is required for a read-only token")
+        if (self.read_only or self.calendar_only) and not self.home_id:
+            fault("home_id", _("is required for a read-only token"))
         return self
 
 
@@ -41,6 +43,7 @@ class Grant(NamedTuple):
     id: str
     home_id: str | None
     read_only: bool
+    calendar_only: bool
 
 
 def create(ctx: Context, request: TokenRequest) -> NewToken:
@@ -49,13 +52,15 @@ def create(ctx: Context, request: TokenRequest) -> NewToken:
         if request.home_id:
             homes.get(session, request.home_id)
         row = TokenRow(**request.model_dump(), secret_hash=digest(secret), created_at=ctx.clock())
+        row.read_only |= row.calendar_only
         session.add(row)
     return NewToken(**_shown(ctx, row).model_dump(), secret=secret)
 
 
 def use(ctx: Context, secret: str) -> Grant | None:
     """Notes the use in memory only: hubs poll far too often for a write each time."""
-    row = ctx.db.fetch_one("SELECT id, home_id, read_only FROM token WHERE secret_hash = ?", digest(secret))
+    query = "SELECT id, home_id, read_only, calendar_only FROM token WHERE secret_hash = ?"
+    row = ctx.db.fetch_one(query, digest(secret))
     if not row:
         return None
     ctx.token_uses[row[0]] = ctx.clock()
@@ -78,7 +83,7 @@ def every(ctx: Context) -> list[Token]:
 def revoke(ctx: Context, token_id: str) -> None:
     with ctx.db.write() as session:
         if not (row := session.get(TokenRow, token_id)):
-            raise NotFound("There is no such token.")
+            raise NotFound(_("There is no such token."))
         session.delete(row)
 
 

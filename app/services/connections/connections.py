@@ -6,6 +6,7 @@ from pydantic import Field
 from sqlmodel import Session, col, select
 
 from app.errors import Conflict, NotFound
+from app.messages import _
 from app.schema import Model
 from app.services.connections import events
 from app.services.connections.receivers import PRIVATE, RECEIVER, Receiver, Webhook, new_signing_secret
@@ -75,7 +76,7 @@ def note(ctx: Context, connection_id: str, failure: str | None, announced: list[
 def _row(session: Session, home_id: str, connection_id: str) -> ConnectionRow:
     row = session.get(ConnectionRow, connection_id)
     if not row or row.home_id != home_id:
-        raise NotFound("This home has no such connection.")
+        raise NotFound(_("This home has no such connection."))
     return row
 
 

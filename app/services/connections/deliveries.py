@@ -44,9 +44,11 @@ def claim_due(ctx: Context, most: int) -> list[Delivery]:
 
 
 def _when_to_notify(session: Session, event: EventRow, connection: ConnectionRow, now: datetime) -> datetime | None:
-    """A phone is told only of a question that is still open, within the day's limit, and not in quiet hours."""
+    """A phone is told nothing in quiet hours, and of a question only if it is still open and within the day's limit."""
     home, question = home_of(homes.get(session, connection.home_id)), questions.open_one(session, connection.home_id)
-    sent_today = outbox.sent_since(session, connection.id, midnight(local_day(now, home.zone), home.zone))
+    if event.kind != "question.asked":
+        return home.after_quiet_hours(now)
+    sent_today = outbox.questions_sent_since(session, connection.id, midnight(local_day(now, home.zone), home.zone))
     if not question or question.id != event.data["id"] or sent_today >= home.questions_per_day:
         return None
     replies = questions.replied_since(session, home.id, now - PAUSE_AFTER_REPLY)

@@ -5,6 +5,8 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from app.home.model import Home
+from app.messages import verbatim
+from app.money import Currency
 from app.schema import Answer, Model, as_number, require_distinct
 from app.services.context import Context
 from app.services.homes import homes
@@ -18,6 +20,7 @@ class ExportedAnswer(Model):
     key: str = Field(min_length=1, max_length=2000)
     subject: str = Field(max_length=2000)
     cost: Answer
+    currency: Currency | None = Field(None, description="Of the cost, if that is not the home's.")
     answered_at: Instant
 
 
@@ -33,8 +36,12 @@ class Export(Model):
 
 
 def export_home(ctx: Context, home_id: str) -> Export:
-    remembered = [answer.model_dump(exclude={"preference"}) for answer in answers.remembered(ctx, home_id)]
-    return Export.model_validate({"version": 1, "home": homes.get(ctx, home_id), "answers": remembered})
+    home = homes.get(ctx, home_id)
+    remembered = [
+        answer.model_dump(exclude={"preference", "currency"} if answer.currency == home.currency else {"preference"})
+        for answer in answers.remembered(ctx, home_id)
+    ]
+    return Export.model_validate({"version": 1, "home": home, "answers": remembered})
 
 
 def import_home(ctx: Context, export: Export) -> Home:
@@ -44,5 +51,14 @@ def import_home(ctx: Context, export: Export) -> Home:
         session.add(row)
         session.flush()
         for answer in export.answers:
-            session.add(AnswerRow(home_id=row.id, cost=as_number(answer.cost), **answer.model_dump(exclude={"cost"})))
+            session.add(
+                AnswerRow(
+                    home_id=row.id,
+                    key=answer.key,
+                    subject=verbatim(answer.subject),
+                    cost=as_number(answer.cost),
+                    currency=answer.currency or export.home.currency,
+                    answered_at=answer.answered_at,
+                )
+            )
     return home_of(row)

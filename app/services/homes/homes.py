@@ -4,7 +4,9 @@ from collections.abc import Callable
 
 from app.errors import Conflict
 from app.home.model import Home
+from app.messages import _
 from app.services.context import Context
+from app.services.homes import devices
 from app.services.plans import plans
 from app.services.plans.situation import home_of
 from app.store import homes, questions
@@ -37,10 +39,13 @@ def change(ctx: Context, home_id: str, edit: Callable[[Home], Home]) -> Home:
     """`edit` is applied inside the transaction, so two edits at once both take effect."""
     with plans.changing(ctx, home_id) as (session, row):
         old = home_of(row)
-        new = edit(old)
+        new = devices.follow_edit(session, old, edit(old), ctx.clock())
         answers = questions.answers(session, home_id)
         if new.currency != old.currency and prices.extent(session, home_id):
-            raise Conflict(f"can't change while prices in {old.currency} are stored; remove them first", "currency")
+            raise Conflict(
+                _("can't change while prices in {currency} are stored; remove them first", currency=old.currency),
+                "currency",
+            )
         # A cost that the owner has just declared is newer than any answer about the same thing.
         before = {preference.key: preference.cost for preference in old.preferences or ()}
         declared = {p.key for p in new.preferences or () if p.cost not in ("?", before.get(p.key))}

@@ -4,8 +4,12 @@ from datetime import datetime
 from typing import Literal
 
 from pydantic import Field
+from sqlmodel import Session
 
+from app.home.model import Home
 from app.home.price_files import read_for_home, require_currency
+from app.jobs.model import Job
+from app.jobs.windows import DAYS_AHEAD
 from app.planner.energy_prices import Supply
 from app.prices.draft import ReadOptions
 from app.prices.series import Prices, moment
@@ -13,10 +17,11 @@ from app.prices.solar import read_solar
 from app.schema import Model
 from app.services.context import Context
 from app.services.homes import homes
-from app.services.plans import plans, situation
+from app.services.plans import books, plans, situation
 from app.store import homes as stored_homes
+from app.store import jobs
 from app.store.series import prices, solar
-from app.timing import Horizon
+from app.timing import DAY, Horizon
 
 Kind = Literal["prices", "solar"]
 _SERIES = {"prices": prices, "solar": solar}
@@ -40,7 +45,9 @@ def store(ctx: Context, home_id: str, read: Prices) -> Summary:
     with plans.changing(ctx, home_id) as (session, row):
         home = situation.home_of(row)
         require_currency(home, read)
-        prices.merge(session, home_id, read.intervals)
+        had_a_series = prices.extent(session, home_id) is not None
+        if changed := prices.merge(session, home_id, read.intervals):
+            _cost_again(session, home, moment(changed[0]), moment(changed[1]), had_a_series=had_a_series)
     values = [interval.price for interval in read.intervals]
     return Summary(
         source=read.source,
@@ -51,6 +58,19 @@ def store(ctx: Context, home_id: str, read: Prices) -> Summary:
         min_price=min(values),
         max_price=max(values),
     )
+
+
+def _cost_again(session: Session, home: Home, start: datetime, end: datetime, *, had_a_series: bool) -> None:
+    """Jobs that have run cost what the final prices say. Those that ran on a tariff did pay that tariff."""
+
+    def is_affected(job: Job) -> bool:
+        moments = [run.start for run in job.runs] + ([job.usual_start] if job.usual_start else [])
+        if not job.runs or job.currency != home.currency or min(moments) >= end:
+            return False
+        return had_a_series or not home.tariff or any(run.provisional for run in job.runs)
+
+    rows = jobs.closing(session, home.id, start, end + (DAYS_AHEAD + 3) * DAY)
+    books.price(session, home, filter(is_affected, map(situation.job_of, rows)))
 
 
 class SolarSummary(Model):

@@ -11,6 +11,7 @@ from app.errors import Conflict, NotFound
 from app.home.editing import find
 from app.home.model import Home, Preference
 from app.home.words import Words
+from app.messages import _
 from app.questions import wording
 from app.questions.supplied import all_preferences
 from app.schema import Answer, Model, as_answer, as_number
@@ -30,6 +31,7 @@ class Remembered(Model):
     preference: str | None = Field(description="Null if the home no longer has what was asked about.")
     subject: str
     cost: Answer
+    currency: str
     answered_at: datetime
 
 
@@ -39,6 +41,7 @@ class Asked(Model):
     bother: float
     state: Literal["open", "answered", "deferred", "withdrawn", "corrected"]
     cost: Answer | None
+    currency: str
     asked_at: datetime
     replied_at: datetime | None
 
@@ -52,11 +55,11 @@ def answer(ctx: Context, home_id: str, question_id: str, cost: Answer) -> None:
         given = question.cost if question.state == "answered" else remembered and remembered.cost
         if given is not None:
             if given != number:
-                raise Conflict("that question already has a different answer", "question_id")
+                raise Conflict(_("that question already has a different answer"), "question_id")
             return
-        preference = next((p for p in all_preferences(home) if p.key == question.key), None)
+        preference = next((p for p in _preferences(session, home) if p.key == question.key), None)
         if not preference:
-            raise Conflict("the home has changed, and that question no longer applies", "question_id")
+            raise Conflict(_("the home has changed, and that question no longer applies"), "question_id")
         question.state, question.cost, question.replied_at = "answered", number, ctx.clock()
         _remember(session, home, preference, number, ctx.clock())
 
@@ -71,7 +74,7 @@ def defer(ctx: Context, home_id: str, question_id: str) -> None:
 
 def invite(ctx: Context, home_id: str) -> None:
     """For a few minutes, questions are no bother: any that could improve the plan is asked."""
-    with plans.changing(ctx, home_id) as (_, row):
+    with plans.changing(ctx, home_id) as (_session, row):
         row.curious_until = ctx.clock() + INVITATION_LASTS
 
 
@@ -79,19 +82,21 @@ def correct(ctx: Context, home_id: str, preference_id: str) -> None:
     """The tap on "not at this time": a guess becomes "never", and can be undone like an answer."""
     with plans.changing(ctx, home_id) as (session, row):
         home, now = home_of(row), ctx.clock()
-        preference = find(all_preferences(home), preference_id, "preference")
+        preference = find(_preferences(session, home), preference_id, "preference")
         if session.get(AnswerRow, (home_id, preference.key)):
             return
         _remember(session, home, preference, math.inf, now)
-        text = Words(home, now).say(wording.question(preference, home))
-        question = QuestionRow(home_id=home_id, key=preference.key, text=text, bother=0, asked_at=now)
+        text, currency = wording.question(preference, home), home.currency
+        question = QuestionRow(
+            home_id=home_id, key=preference.key, text=text, bother=0, currency=currency, asked_at=now
+        )
         question.state, question.cost, question.replied_at = "corrected", math.inf, now
         session.add(question)
 
 
 def undo(ctx: Context, home_id: str, question_id: str) -> None:
     """Takes back an answer or a "not now", and opens the question again."""
-    with plans.changing(ctx, home_id) as (session, _):
+    with plans.changing(ctx, home_id) as (session, _row):
         question = questions.get(session, home_id, question_id)
         if not question.replied_at:
             return
@@ -108,26 +113,30 @@ def remember(ctx: Context, home_id: str, preference_id: str, cost: Answer) -> No
     """Sets or changes an answer without being asked."""
     with plans.changing(ctx, home_id) as (session, row):
         home = home_of(row)
-        _remember(session, home, find(all_preferences(home), preference_id, "preference"), as_number(cost), ctx.clock())
+        _remember(
+            session, home, find(_preferences(session, home), preference_id, "preference"), as_number(cost), ctx.clock()
+        )
 
 
 def forget(ctx: Context, home_id: str, key_or_preference_id: str) -> None:
     with plans.changing(ctx, home_id) as (session, row):
-        keys = {preference.id: preference.key for preference in all_preferences(home_of(row))}
+        keys = {preference.id: preference.key for preference in _preferences(session, home_of(row))}
         stored = session.get(AnswerRow, (home_id, keys.get(key_or_preference_id, key_or_preference_id)))
         if not stored:
-            raise NotFound("This home remembers no such answer.")
+            raise NotFound(_("This home remembers no such answer."))
         session.delete(stored)
 
 
 def remembered(ctx: Context, home_id: str) -> list[Remembered]:
     with ctx.db.read() as session:
-        ids = {preference.key: preference.id for preference in all_preferences(home_of(homes.get(session, home_id)))}
+        words = _words(ctx, session, home_id)
+        ids = {preference.key: preference.id for preference in _preferences(session, words.home)}
         return [
             Remembered(
                 key=row.key,
                 preference=ids.get(row.key),
-                subject=row.subject,
+                subject=words.say(row.subject),
+                currency=row.currency,
                 cost=as_answer(row.cost),
                 answered_at=row.answered_at,
             )
@@ -137,21 +146,41 @@ def remembered(ctx: Context, home_id: str) -> list[Remembered]:
 
 def asked(ctx: Context, home_id: str) -> list[Asked]:
     with ctx.db.read() as session:
-        return [_asked(row) for row in questions.every(session, homes.get(session, home_id).id)]
+        words = _words(ctx, session, home_id)
+        return [_asked(row, words) for row in questions.every(session, home_id)]
 
 
 def last_reply(ctx: Context, home_id: str) -> Asked | None:
-    """The reply that the page offers to undo."""
+    """The reply that the page offers to undo, unless its answer has since been forgotten or changed."""
     with ctx.db.read() as session:
         recent = questions.replied_since(session, home_id, ctx.clock() - UNDO_OFFERED_FOR)
-        return _asked(recent[-1]) if recent else None
+        if not recent:
+            return None
+        answer = session.get(AnswerRow, (home_id, recent[-1].key))
+        still_holds = recent[-1].cost == (answer and answer.cost)
+        return _asked(recent[-1], _words(ctx, session, home_id)) if still_holds else None
 
 
-def _asked(row: QuestionRow) -> Asked:
-    fields = row.model_dump(include=set(Asked.model_fields))
+def preferences(ctx: Context, home_id: str) -> list[Preference]:
+    with ctx.db.read() as session:
+        return _preferences(session, home_of(homes.get(session, home_id)))
+
+
+def _preferences(session: Session, home: Home) -> list[Preference]:
+    return all_preferences(home, {answer.key for answer in questions.answers(session, home.id)})
+
+
+def _words(ctx: Context, session: Session, home_id: str) -> Words:
+    return Words(home_of(homes.get(session, home_id)), ctx.clock())
+
+
+def _asked(row: QuestionRow, words: Words) -> Asked:
+    fields = row.model_dump(include=set(Asked.model_fields)) | {"text": words.say(row.text)}
     return Asked.model_validate({**fields, "cost": None if row.cost is None else as_answer(row.cost)})
 
 
 def _remember(session: Session, home: Home, preference: Preference, cost: float, now: datetime) -> None:
-    subject = Words(home, now).say(wording.subject(preference, home))
-    session.merge(AnswerRow(home_id=home.id, key=preference.key, subject=subject, cost=cost, answered_at=now))
+    key, subject = preference.key, wording.subject(preference, home)
+    session.merge(
+        AnswerRow(home_id=home.id, key=key, subject=subject, cost=cost, currency=home.currency, answered_at=now)
+    )

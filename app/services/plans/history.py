@@ -8,39 +8,63 @@ from typing import Literal
 
 from pydantic import Field
 
+from app.jobs.facts import State
 from app.jobs.model import Job
+from app.jobs.notices import notice
 from app.schema import Model
 from app.services.context import Context
-from app.services.plans import situation
+from app.services.plans import plans, situation
 from app.store import homes, questions
+from app.store import jobs as stored
 from app.timing import DAY, EARLIEST, local_day, midnight
 
 Grouping = Literal["week", "month"]
 PERIODS = 12
+COLUMNS = (
+    "device",
+    "start",
+    "end",
+    "runs",
+    "energy_kwh",
+    "energy_cost",
+    "saving",
+    "currency",
+    "status",
+    "prices",
+    "outcome",
+)
 
 
-class Period(Model):
-    """A saving is confirmed if a hub or a person said that the job ran, and otherwise only planned."""
+class Amounts(Model):
+    """A saving is confirmed if a hub, a plug or a person saw the job run, and otherwise only planned."""
+
+    currency: str
+    energy_cost: float
+    confirmed_saving: float
+    planned_saving: float
+
+
+class Period(Amounts):
+    """Its amounts are those of the jobs in the home's present currency."""
 
     start: date = Field(description="A Monday, or the first of a month.")
     jobs: int
     energy_kwh: float
-    energy_cost: float
-    confirmed_saving: float
-    planned_saving: float
     questions: int
+    other_currencies: list[Amounts] = Field(description="Of jobs from before the currency was changed.")
 
 
 def jobs(ctx: Context, home_id: str, since: datetime) -> list[Job]:
-    """Those that have runs, past or planned, in the order of their starts."""
+    """Those that have runs, past or planned, or were missed. In the order of their starts."""
+    plans.current_or_last(ctx, home_id)
     with ctx.db.read() as session:
-        found = situation.jobs_since(session, homes.get(session, home_id).id, since)
-    return sorted((job for job in found if job.runs), key=lambda job: job.runs[0].start)
+        found = [situation.job_of(row) for row in stored.closing(session, homes.get(session, home_id).id, since)]
+    told = (job for job in found if job.runs or (job.state is State.MISSED and notice(job)))
+    return sorted(told, key=lambda job: job.runs[0].start if job.runs else job.closes)
 
 
 def ended_jobs(ctx: Context, home_id: str, since: datetime = EARLIEST) -> list[Job]:
-    now = ctx.clock()
-    return [job for job in jobs(ctx, home_id, since) if job.has_ended(now)]
+    return [job for job in jobs(ctx, home_id, since) if job.has_run]
 
 
 def periods(ctx: Context, home_id: str, by: Grouping) -> list[Period]:
@@ -50,7 +74,8 @@ def periods(ctx: Context, home_id: str, by: Grouping) -> list[Period]:
         return day - day.weekday() * DAY if by == "week" else day.replace(day=1)
 
     with ctx.db.read() as session:
-        zone = situation.home_of(homes.get(session, home_id)).zone
+        home = situation.home_of(homes.get(session, home_id))
+        zone = home.zone
         starts = [start_of(local_day(ctx.clock(), zone))]
         while len(starts) < PERIODS:
             starts.insert(0, start_of(starts[0] - DAY))
@@ -61,18 +86,27 @@ def periods(ctx: Context, home_id: str, by: Grouping) -> list[Period]:
     for job in ended_jobs(ctx, home_id, since):
         ran.setdefault(start_of(local_day(job.runs[0].start, zone)), []).append(job)
     first = min([*ran, *asked], default=starts[-1])
-    return [_period(start, ran.get(start, []), asked.count(start)) for start in starts if start >= first]
+    return [_period(start, ran.get(start, []), asked.count(start), home.currency) for start in starts if start >= first]
 
 
-def _period(start: date, jobs: list[Job], asked: int) -> Period:
+def _period(start: date, jobs: list[Job], asked: int, currency: str) -> Period:
     return Period(
+        **dict(_amounts(jobs, currency)),
         start=start,
         jobs=len(jobs),
-        energy_kwh=round(sum(run.energy_kwh for job in jobs for run in job.runs), 6),
+        energy_kwh=round(sum(job.energy_kwh for job in jobs), 6),
+        questions=asked,
+        other_currencies=[_amounts(jobs, other) for other in sorted({job.currency for job in jobs} - {currency})],
+    )
+
+
+def _amounts(jobs: list[Job], currency: str) -> Amounts:
+    jobs = [job for job in jobs if job.currency == currency]
+    return Amounts(
+        currency=currency,
         energy_cost=round(sum(job.energy_cost for job in jobs), 6),
         confirmed_saving=round(sum(job.saving or 0 for job in jobs if job.confirmed), 6),
         planned_saving=round(sum(job.saving or 0 for job in jobs if not job.confirmed), 6),
-        questions=asked,
     )
 
 
@@ -83,24 +117,23 @@ def as_csv(ctx: Context, home_id: str) -> str:
     text = io.StringIO("\ufeff")
     text.seek(1)
     writer = csv.writer(text)
-    writer.writerow(
-        ["device", "start", "end", "runs", "energy_kwh", "energy_cost", "saving", "currency", "status", "prices"]
-    )
+    writer.writerow(COLUMNS)
     for job in ended_jobs(ctx, home_id):
         times = (
             moment.astimezone(home.zone).isoformat(timespec="seconds")
             for moment in (job.runs[0].start, job.runs[-1].end)
         )
-        amounts = (sum(run.energy_kwh for run in job.runs), job.energy_cost, job.saving)
+        amounts = (job.energy_kwh, job.energy_cost, job.saving)
         writer.writerow(
             [
-                _as_text(job.name),
+                _as_text(job.device.name),
                 *times,
                 len(job.runs),
                 *("" if amount is None else f"{amount:.4f}" for amount in amounts),
-                home.currency,
+                job.currency,
                 "confirmed" if job.confirmed else "planned",
                 "estimated" if any(run.provisional for run in job.runs) else "known",
+                "short" if notice(job) else "done",
             ]
         )
     return text.getvalue()

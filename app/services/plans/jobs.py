@@ -1,38 +1,84 @@
-"""Requests, one-off changes and reports."""
+"""What a household wishes for a device's next job, and what it or its hub reports."""
 
 from collections.abc import Callable
+from datetime import datetime
+from typing import Literal
 
-from app.errors import NotFound
-from app.home.editing import find
-from app.jobs.model import Job
-from app.planner.changes import Changes
+from pydantic import Field
+
+from app.errors import NotFound, Refusal
+from app.jobs.facts import Event, Fact, State
+from app.jobs.life import reviewed
+from app.jobs.wishes import Wish, Wishes
+from app.messages import _
+from app.schema import Model
 from app.services.context import Context
-from app.services.plans import plans, situation
+from app.services.plans import receipts, situation
+from app.services.plans.desk import desk
 from app.store.tables import JobRow
+from app.timing import DAY, MINUTE, Instant
+
+Action = Literal["request", "change", "run-now", "skip", "restore"]
+Sighting = Literal["started", "stopped", "finished"]
+
+# A hub's clock may be this far ahead of ours.
+CLOCK_SKEW = 10 * MINUTE
+OLDEST_REPORT = 30 * DAY
 
 
-def act(ctx: Context, home_id: str, device_id: str, action: Callable[[Changes], list[Job]]) -> None:
-    plans.current(ctx, home_id)
-    with plans.changing(ctx, home_id) as (session, row):
-        known = situation.load(session, row, ctx.clock())
-        for job in action(Changes(known, find(known.home.devices, device_id, "device"))):
-            plans.store_job(session, home_id, job)
+class Report(Model):
+    at: Instant | None = Field(None, description="When it happened, if that was not just now.")
 
 
-def restore(ctx: Context, home_id: str, device_id: str) -> None:
-    """Takes back a skip, a one-off change or a request, unless the job has started."""
-    with plans.changing(ctx, home_id) as (session, row):
-        known = situation.load(session, row, ctx.clock())
-        job = Changes(known, find(known.home.devices, device_id, "device")).job
-        if job and job.touched and not job.has_started(known.now):
-            session.delete(session.get_one(JobRow, (home_id, job.id)))
+def wish(ctx: Context, home_id: str, device_id: str, action: Action, wish: Wish, key: str | None = None) -> None:
+    with desk(ctx, home_id) as at_desk:
+        device = at_desk.device(device_id)
+        if receipts.is_a_retry(at_desk.session, home_id, key, f"{device_id}/{action}", wish, at_desk.now):
+            return
+        before = at_desk.jobs(device_id)
+        wishes = Wishes(device, at_desk.known.home, at_desk.now, list(before), bool(key))
+        actions: dict[Action, Callable[[], None]] = {
+            "request": lambda: wishes.request(wish),
+            "change": lambda: wishes.change(wish),
+            "run-now": wishes.run_now,
+            "skip": wishes.skip,
+            "restore": wishes.restore,
+        }
+        actions[action]()
+        at_desk.save(before, wishes.jobs)
+
+
+def report(
+    ctx: Context,
+    home_id: str,
+    device_id: str,
+    what: Sighting,
+    sent: Report,
+    key: str | None = None,
+    *,
+    by_person: bool = False,
+) -> None:
+    with desk(ctx, home_id) as at_desk:
+        at_desk.device(device_id)
+        at = not_ahead(sent.at, at_desk.now, "at")
+        if at < at_desk.now - OLDEST_REPORT:
+            raise Refusal(_("should be within the last {days} days", days=OLDEST_REPORT.days), "at")
+        if not receipts.is_a_retry(at_desk.session, home_id, key, f"{device_id}/{what}", sent, at_desk.now):
+            with at_desk.files(device_id, at) as files:
+                files.file([Fact(event=Event(what), at=at, by_person=by_person)])
 
 
 def say_whether_it_ran(ctx: Context, home_id: str, job_id: str, *, ran: bool) -> None:
-    with plans.changing(ctx, home_id) as (session, _):
-        row = session.get(JobRow, (home_id, job_id))
-        if not row or not (job := Job.model_validate(row.document)).has_ended(ctx.clock()):
-            raise NotFound("No such job has run.")
-        plans.store_job(
-            session, home_id, job.but(confirmed=True) if ran else job.but(runs=(), skipped=True, touched=True)
-        )
+    with desk(ctx, home_id) as at_desk:
+        row = at_desk.session.get(JobRow, (home_id, job_id))
+        if not row or not ((job := situation.job_of(row)).has_run or job.state is State.MISSED):
+            raise NotFound(_("No such job has run."))
+        fact = Fact(event=Event.VOUCHED if ran else Event.DENIED, at=at_desk.now)
+        at_desk.save([job], [reviewed(job.after(fact), at_desk.now)])
+        at_desk.learn(job.device.id)
+
+
+def not_ahead(moment: datetime | None, now: datetime, field: str) -> datetime:
+    if moment and moment > now + CLOCK_SKEW:
+        raise Refusal(_("is in the future; check the clock and the time zone of what sent it"), field)
+    return min(moment or now, now)

@@ -1,41 +1,60 @@
 """Everything that the plan page shows."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from app.home.device import Device
-from app.jobs.model import Job, Plan
-from app.planner.agenda import next_jobs
+from app.home.words import Words
+from app.jobs.facts import State
+from app.jobs.life import life
+from app.jobs.model import Job
+from app.jobs.progress import Progress
 from app.planner.energy_prices import Supply
+from app.planner.plan import Plan, Summary, shown
+from app.planner.prospects import Offer, idle_devices, offers
 from app.questions.beliefs import Beliefs
 from app.services.context import Context
 from app.services.plans import answers, plans, situation
 from app.store import homes
+from app.store.tables import PlanRow
 from app.timing import DAY, HOUR, Horizon
 
 LONGEST_TIMELINE = 2 * DAY
 
 
+class Row(NamedTuple):
+    job: Job
+    progress: Progress
+
+
 @dataclass(frozen=True)
 class Overview:
-    """`jobs` are in the order in which they start. `idle` devices have none."""
+    """`rows` are in the order in which their jobs start. `idle` devices have none."""
 
     plan: Plan
-    jobs: list[Job]
+    rows: list[Row]
     idle: list[Device]
+    offers: dict[str, Offer]
     supply: Supply
     beliefs: Beliefs
     last_reply: answers.Asked | None
 
 
 def overview(ctx: Context, home_id: str) -> Overview:
-    plan = plans.current_plan(ctx, home_id)
+    plans.current(ctx, home_id)
     with ctx.db.read() as session:
         known = situation.load(session, homes.get(session, home_id), now := ctx.clock())
-    stored = {job.id: job for job in known.earlier}
-    jobs = [stored.get(job.id, job) for job in next_jobs(known.beliefs, known.earlier)]
+        summary = Summary.model_validate(session.get_one(PlanRow, home_id).document)
+    plan, idle = shown(summary, Words(known.home, now)), idle_devices(known, known.jobs)
+    listed = known.devices.keys() - {device.id for device in idle}
+    jobs = [
+        job
+        for job in summary.jobs
+        if job.device.id in listed
+        and (job.is_open or (job.state in (State.SKIPPED, State.UNPLUGGED) and job.closes > now))
+    ]
     jobs.sort(key=lambda job: (not job.runs, job.runs[0].start if job.runs else job.opens))
-    idle = [device for device in known.home.devices if all(job.device != device.id for job in jobs)]
     start = min([now - HOUR, *(run.start for run in plan.runs)])
     end = max([start + DAY, *(run.end + HOUR for run in plan.runs if run.start < now + LONGEST_TIMELINE)])
-    supply = known.supply(Horizon.covering(start, end))
-    return Overview(plan, jobs, idle, supply, known.beliefs, answers.last_reply(ctx, home_id))
+    rows, supply = [Row(job, life(job, now)) for job in jobs], known.supply(Horizon.covering(start, end))
+    return Overview(plan, rows, idle, offers(known), supply, known.beliefs, answers.last_reply(ctx, home_id))

@@ -5,21 +5,22 @@ is stored only if the revision still stands. A crash in between leaves a stale p
 """
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import datetime
 
 from sqlmodel import Session
 
-from app.errors import NotFound
-from app.jobs.model import Job, Plan, Question
-from app.planner.planning import Outcome, Situation
-from app.questions.supplied import all_preferences
+from app.errors import CannotStore, NotFound
+from app.home.words import Words
+from app.planner.plan import Ask, Plan, Summary, shown
+from app.planner.planning import Outcome
+from app.planner.situation import Situation
 from app.services.connections import events
 from app.services.context import Context
-from app.services.plans import situation
+from app.services.plans import books, situation
 from app.store import homes, questions
 from app.store.database import rows_written
-from app.store.tables import HomeRow, JobRow, PlanRow, QuestionRow
+from app.store.tables import Document, HomeRow, PlanRow, QuestionRow
 from app.timing import Horizon, ceil_quarter
 
 
@@ -41,7 +42,16 @@ def plan_now(ctx: Context, home_id: str) -> Plan:
 
 
 def current_plan(ctx: Context, home_id: str) -> Plan:
-    return Plan.model_validate(current(ctx, home_id).document)
+    stored = current(ctx, home_id)
+    with ctx.db.read() as session:
+        home = situation.home_of(homes.get(session, home_id))
+    return shown(Summary.model_validate(stored.document), Words(home, ctx.clock()))
+
+
+def current_or_last(ctx: Context, home_id: str) -> None:
+    """For what only reads. On a full disk, the jobs as they were last stored will do."""
+    with suppress(CannotStore):
+        current(ctx, home_id)
 
 
 def current(ctx: Context, home_id: str) -> PlanRow:
@@ -89,14 +99,24 @@ def _try_to_plan(ctx: Context, home_id: str) -> PlanRow | None:
         if row.revision != revision or ceil_quarter(ctx.clock()) != ceil_quarter(before.now):
             return None
         row.revision += 1
-        return _store(session, row, before, outcome)
+        stored, ended = _store(session, row, before, outcome), _newly_ended(before, outcome)
+        if sum(books.learn(session, before.home, device) for device in ended):
+            row.revision += 1
+            return None
+        return stored
+
+
+def _newly_ended(before: Situation, outcome: Outcome) -> set[str]:
+    """The devices of which there is something to learn."""
+    were_open = {job.id for job in before.jobs if job.is_open}
+    return {job.device.id for job in outcome.jobs if job.id in were_open and not job.is_open}
 
 
 def _store(session: Session, row: HomeRow, before: Situation, outcome: Outcome) -> PlanRow:
-    _store_jobs(session, row.id, before, outcome.jobs)
-    plan = outcome.plan.model_copy(update={"question": _open(session, before, outcome.plan.question)})
+    books.save(session, before.home, before.jobs, outcome.jobs, before.now)
+    summary = outcome.summary.model_copy(update={"question": _open(session, before, outcome.summary.question)})
     old = session.get(PlanRow, row.id)
-    events.announce_plan(session, row.id, Plan.model_validate(old.document) if old else None, plan)
+    events.announce_plan(session, old.document if old else None, summary, outcome.words)
     curve = before.curve(Horizon.covering(before.now, outcome.valid_until))
     known = zip(curve.prices.tolist(), curve.estimated, strict=True)
     return session.merge(
@@ -105,40 +125,23 @@ def _store(session: Session, row: HomeRow, before: Situation, outcome: Outcome) 
             revision=row.revision,
             made_at=before.now,
             valid_until=outcome.valid_until,
-            document=plan.model_dump(mode="json"),
+            document=summary.model_dump(mode="json", exclude_defaults=True),
             prices=[None if estimated else price for price, estimated in known],
         )
     )
 
 
-def _store_jobs(session: Session, home_id: str, before: Situation, jobs: list[Job]) -> None:
-    planned = {job.id for job in jobs}
-    for job in before.earlier:
-        if job.id not in planned and not job.is_committed(before.now) and not job.touched:
-            session.delete(session.get_one(JobRow, (home_id, job.id)))
-    for job in jobs:
-        if job not in before.earlier:
-            store_job(session, home_id, job)
-
-
-def store_job(session: Session, home_id: str, job: Job) -> None:
-    closes = max([job.closes, *(run.end for run in job.runs)])
-    session.merge(
-        JobRow(home_id=home_id, id=job.id, closes=closes, document=job.model_dump(mode="json", exclude_defaults=True))
-    )
-
-
-def _open(session: Session, before: Situation, question: Question | None) -> Question | None:
+def _open(session: Session, before: Situation, question: Ask | None) -> Ask | None:
     """Makes `question` the home's open one. It keeps its id for as long as plans keep asking it."""
     home = before.home
-    key = question and next(p.key for p in all_preferences(home) if p.id == question.preference)
+    key = question and next(p.key for p in before.beliefs.preferences if p.id == question.preference)
     row = questions.open_one(session, home.id)
     if row and row.key != key:
         row.state, row = "withdrawn", None
         session.flush()
     if not question or not key:
         return None
-    row = row or QuestionRow(home_id=home.id, key=key, text=question.text, bother=question.bother, asked_at=before.now)
-    row.text, row.bother = question.text, question.bother
+    asked: Document = {"text": question.text, "bother": question.bother, "currency": home.currency}
+    row = row.sqlmodel_update(asked) if row else QuestionRow(home_id=home.id, key=key, asked_at=before.now, **asked)
     session.add(row)
     return question.model_copy(update={"id": row.id})

@@ -1,18 +1,21 @@
 """Loads what the planner needs to know about a home."""
 
+from dataclasses import replace
 from datetime import datetime
 
 from sqlmodel import Session
 
 from app.home.model import Home
+from app.jobs.habits import Record
 from app.jobs.model import Job
-from app.planner.planning import Situation
+from app.money import scale_of
+from app.planner.situation import Situation
 from app.prices.curve import LOOK_BACK
 from app.prices.series import Interval
 from app.questions.beliefs import Memory, Reply
-from app.store import homes, questions
+from app.store import jobs, questions
 from app.store.series import prices, solar
-from app.store.tables import HomeRow
+from app.store.tables import AnswerRow, HomeRow, JobRow
 from app.timing import DAY
 
 RECENT_JOBS = 3 * DAY
@@ -24,14 +27,14 @@ def home_of(row: HomeRow) -> Home:
     return Home.model_validate({**row.document, "id": row.id})
 
 
-def jobs_since(session: Session, home_id: str, since: datetime) -> list[Job]:
-    return [Job.model_validate(row.document) for row in homes.jobs_since(session, home_id, since)]
+def job_of(row: JobRow) -> Job:
+    return Job.model_validate(row.document)
 
 
 def load(session: Session, row: HomeRow, now: datetime) -> Situation:
-    replies = questions.replied_since(session, row.id, now - RECENT_REPLIES)
+    home, replies = home_of(row), questions.replied_since(session, row.id, now - RECENT_REPLIES)
     memory = Memory(
-        answers={answer.key: answer.cost for answer in questions.answers(session, row.id)},
+        answers={answer.key: _worth(answer, home) for answer in questions.answers(session, row.id)},
         replies=[
             Reply(q.replied_at, q.key, q.state == "deferred")
             for q in replies
@@ -39,19 +42,30 @@ def load(session: Session, row: HomeRow, now: datetime) -> Situation:
         ],
         curious_until=row.curious_until,
     )
-    earlier = jobs_since(session, row.id, now - RECENT_JOBS)
-    sun = solar.between(session, row.id, int((now - RECENT_JOBS).timestamp()), int((now + PRICES_AROUND).timestamp()))
-    return Situation(
-        home_of(row), now, _prices_near(session, row.id, now), memory, earlier, [Interval(*i) for i in sun]
+    since = now - RECENT_JOBS
+    rows = [*jobs.still_open(session, row.id, since), *jobs.closing(session, row.id, since)]
+    return replace(
+        with_prices(session, home, min([now, *(job.closes for job in rows if job.is_open)]), now),
+        memory=memory,
+        jobs=[job_of(job) for job in rows if job.device],
+        former=[job_of(job) for job in rows if not job.device],
+        records={device.id: Record.model_validate(device.document) for device in jobs.devices(session, row.id)},
     )
 
 
-def _prices_near(session: Session, home_id: str, now: datetime) -> list[Interval]:
-    """The days around now. Where the series has ended, or not begun, its nearest week serves for estimates."""
-    time, around, week = int(now.timestamp()), int(PRICES_AROUND.total_seconds()), int(LOOK_BACK.total_seconds())
-    start, end = time - around, time + around
-    if last := prices.last_end_before(session, home_id, time):
-        start = min(start, last - week)
-    elif extent := prices.extent(session, home_id):
-        end = max(end, extent[0] + week)
-    return [Interval(*stored) for stored in prices.between(session, home_id, start, end)]
+def with_prices(session: Session, home: Home, since: datetime, now: datetime) -> Situation:
+    """Enough to cost the jobs of this span, and nothing else."""
+    first, last = int((since - PRICES_AROUND).timestamp()), int((now + PRICES_AROUND).timestamp())
+    sun = [Interval(*stored) for stored in solar.between(session, home.id, first, last)]
+    # Where the series has ended, or not begun, its nearest week serves for estimates.
+    week = int(LOOK_BACK.total_seconds())
+    if ended := prices.last_end_before(session, home.id, int(now.timestamp())):
+        first = min(first, ended - week)
+    elif extent := prices.extent(session, home.id):
+        last = max(last, extent[0] + week)
+    return Situation(home, now, [Interval(*i) for i in prices.between(session, home.id, first, last)], solar=sun)
+
+
+def _worth(answer: AnswerRow, home: Home) -> float:
+    """An answer keeps its currency. In another one it counts for about as much."""
+    return answer.cost if answer.currency == home.currency else answer.cost / scale_of(answer.currency) * home.scale

@@ -8,7 +8,8 @@ from pydantic import Field
 
 from app.errors import CannotStore
 from app.home.model import Home
-from app.jobs.model import Plan, Question
+from app.home.words import Words
+from app.planner.plan import Plan, Question, Summary, shown
 from app.schema import Model
 from app.services.context import Context
 from app.services.plans import plans
@@ -22,7 +23,9 @@ class DeviceStatus(Model):
     run_now: bool
     next_start: datetime | None = Field(description="Of the run under way, or else of the next one.")
     next_end: datetime | None
-    note: str | None = Field(description="Why it is not planned, or what to do with its delay button.")
+    note: str | None = Field(
+        description="Why it is not planned, what to do with its delay button, or that its last job was missed or short."
+    )
 
 
 class Status(Model):
@@ -70,7 +73,9 @@ def status(ctx: Context, home_id: str) -> Status:
             plans.current(ctx, home_id)
         with ctx.db.read() as session:
             row, stored = homes.get(session, home_id), session.get_one(PlanRow, home_id)
-    snapshot = ctx.snapshots[home_id] = Snapshot(home_of(row), Plan.model_validate(stored.document), stored)
+    home = home_of(row)
+    plan = shown(Summary.model_validate(stored.document), Words(home, ctx.clock()))
+    snapshot = ctx.snapshots[home_id] = Snapshot(home, plan, stored)
     return _status(snapshot, ctx.clock())
 
 
@@ -78,6 +83,7 @@ def _status(snapshot: Snapshot, now: datetime) -> Status:
     home, plan, stored = snapshot
     upcoming = {run.device: run for run in reversed(plan.runs) if run.end > now}
     reasons = {unplanned.device: unplanned.reason for unplanned in plan.unplanned}
+    notices = {notice.device: notice.text for notice in plan.notices}
     devices = {}
     for device in home.devices:
         run = upcoming.get(device.id)
@@ -85,7 +91,7 @@ def _status(snapshot: Snapshot, now: datetime) -> Status:
             run_now=run is not None and run.start <= now,
             next_start=run.start if run else None,
             next_end=run.end if run else None,
-            note=reasons.get(device.id, run.instruction if run else None),
+            note=reasons.get(device.id) or (run and run.instruction) or notices.get(device.id),
         )
     slot = (now - floor_quarter(stored.made_at)) // QUARTER
     return Status(

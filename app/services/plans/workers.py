@@ -3,7 +3,8 @@
 import os
 from concurrent.futures import Executor
 
-from app.planner.planning import Outcome, Situation, make_plan
+from app.planner.planning import Outcome, make_plan
+from app.planner.situation import Situation
 
 # Up to here a search takes less time than starting a process does.
 MOST_DEVICES_IN_PROCESS = 12

@@ -1,0 +1,233 @@
+"""Which job a report or a measured run belongs to.
+
+A hub speaks of a device, not of a job. Each fact goes to the job that it fits best, as the jobs stood when it
+happened. When one arrives late, everything that was seen after it is filed again.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from app.home.device import Device
+from app.home.model import Home
+from app.jobs.facts import OFF, SIGHTINGS, Event, Fact, State
+from app.jobs.life import life, reviewed
+from app.jobs.model import Job, Window
+from app.jobs.progress import ON_TIME, SOON_AFTER, Progress
+from app.jobs.windows import new_job, requested, stamp
+from app.timing import DAY, HOUR, MINUTE, QUARTER
+
+# A start this long before a window opens is that window's job.
+EARLY = 30 * MINUTE
+# A start this soon after a reported end is the first one, overtaken on its way.
+OVERTAKEN = MINUTE
+# A loaded machine that nobody reported on, and that starts this much later, has been loaded again.
+SAME_LOAD = 3 * HOUR
+HALF_A_DAY = 12 * HOUR
+MAX_LOOSE = 50
+
+Rule = Callable[[Progress], object]
+
+
+@dataclass
+class Files:
+    """One device's jobs. `loose` facts fit none of them, but may once an earlier fact has arrived."""
+
+    device: Device
+    home: Home
+    now: datetime
+    jobs: list[Job]
+    loose: list[Fact]
+
+    @property
+    def facts(self) -> list[Fact]:
+        return [*(fact for job in self.jobs for fact in job.facts), *self.loose]
+
+    def correct(self, old: Sequence[Fact], new: Sequence[Fact]) -> None:
+        """Takes the runs that are now found in some readings in the place of those that were found before."""
+        kept = [fact.draw for fact in self.facts if fact.draw and fact not in old]
+        apart = [f for f in new if f.draw and not any(d.start < f.draw.end and f.at < d.end for d in kept)]
+        self.file(apart, [fact for fact in old if fact not in apart])
+
+    def file(self, new: Iterable[Fact], withdrawn: Sequence[Fact] = ()) -> None:
+        """`withdrawn` are facts that later readings have corrected."""
+        known = self.facts
+        arrived = [fact for fact in new if fact not in known]
+        if not (arrived or withdrawn):
+            return
+        since, before = min(fact.at for fact in (*arrived, *withdrawn)), {job.id: job for job in self.jobs}
+
+        def is_refiled(fact: Fact) -> bool:
+            return fact.event in SIGHTINGS and (fact.at > since or fact in withdrawn)
+
+        self.jobs = [job.but(facts=tuple(f for f in job.facts if not is_refiled(f))) for job in self.jobs]
+        self.loose = [fact for fact in self.loose if not is_refiled(fact)]
+        again = [fact for fact in known if is_refiled(fact) and fact not in withdrawn]
+        for fact in sorted([*again, *arrived], key=lambda fact: fact.at):
+            self._file(fact)
+        self.loose = self.loose[-MAX_LOOSE:]
+        self.jobs = [
+            job if job == before.get(job.id) else reviewed(job, self.now) for job in self.jobs if _is_real(job)
+        ]
+
+    def note_silence(self, first: datetime, last: datetime) -> None:
+        """The readings cover this span, so a run in it that was only assumed did not happen."""
+        for index, job in enumerate(self.jobs):
+            is_assumed = job.has_run and not job.confirmed and not job.last(Event.FINISHED)
+            if is_assumed and first <= job.runs[0].start and job.runs[-1].end <= last:
+                fact = Fact(event=Event.MEASURED_NOTHING, at=job.runs[-1].end + MINUTE / 60)
+                self.jobs[index] = reviewed(job.after(fact), self.now)
+
+    def _file(self, fact: Fact) -> None:
+        near = [job for job in self.jobs if _since(job) - DAY <= fact.at <= _last_moment(job) + DAY]
+        lives = [life(job, self.now, until=fact.at) for job in sorted(near, key=_since)]
+        choice = _Choice(fact, [p for p in lives if _is_real(p.job) or _is_its_start(fact, p.job)], self.device)
+        if owner := choice.owner():
+            self.jobs = [job.after(fact) if job.id == owner.id else job for job in self.jobs]
+        elif choice.is_a_new_job():
+            self.jobs.append(by_hand(self.device, self.home, fact, self.jobs))
+        else:
+            self.loose.append(fact)
+
+
+def by_hand(device: Device, home: Home, start: Fact, others: Sequence[Job]) -> Job:
+    """A job that nobody planned. If a device that runs on request is stopped again, it has until its usual deadline."""
+    closes = start.at + max(device.length, QUARTER)
+    if device.on_request and not start.draw:
+        closes = max(closes, requested(device, home.zone, start).closes)
+    return new_job(device, home, "hand", Window(start.at, closes), stamp(start.at), others).after(start)
+
+
+def _is_real(job: Job) -> bool:
+    """A job that was started by hand is nothing without its start."""
+    return job.origin != "hand" or job.last(Event.STARTED, Event.MEASURED, Event.HURRIED) is not None
+
+
+def _is_its_start(fact: Fact, job: Job) -> bool:
+    return fact.event in (Event.STARTED, Event.MEASURED) and abs(fact.at - job.opens) <= EARLY
+
+
+def _since(job: Job) -> datetime:
+    """From when the device may be taken to be ready for this job."""
+    if job.origin == "request":
+        return job.facts[0].at
+    return min([job.opens - EARLY, *(fact.at for fact in job.facts if fact.event is Event.HURRIED)])
+
+
+def _last_moment(job: Job) -> datetime:
+    return max([job.closes, *(call.end for call in job.calls), *(f.draw.end if f.draw else f.at for f in job.facts)])
+
+
+@dataclass(frozen=True)
+class _Choice:
+    """`lives` are the jobs near the fact, oldest first, as they stood at its time."""
+
+    fact: Fact
+    lives: list[Progress]
+    device: Device
+
+    def owner(self) -> Job | None:
+        """The first rule that some job meets decides."""
+        if self._is_a_repeat():
+            return None
+        rules: dict[Event, list[Rule]] = {
+            Event.STARTED: [self._is_on, self._is_due, self._is_just_over, self._is_ready, self._is_overdue],
+            Event.MEASURED: [self._is_on, self._is_due, self._is_just_over, self._is_ready, self._is_overdue],
+            Event.STOPPED: [self._is_on, self._lacks_a_stop],
+            Event.FINISHED: [self._is_on, self._has_been_tried, self._lacks_an_end, self._is_idle, self._is_the_first],
+            Event.UNPLUGGED: [self._is_on, self._is_waiting],
+            Event.PLUGGED_IN: [self._was_unplugged],
+        }
+        return next((p.job for rule in rules[self.fact.event] for p in self.lives if rule(p)), None)
+
+    def is_a_new_job(self) -> bool:
+        return self.fact.event is Event.MEASURED or (self.fact.event is Event.STARTED and not self._is_a_repeat())
+
+    def _is_a_repeat(self) -> bool:
+        if self.fact.event is Event.FINISHED:
+            is_seen_on = any(p.state in (State.REPORTED, State.METERED) for p in self.lives)
+            return self._finished_within(10 * MINUTE) and not (is_seen_on or self.fact.by_person)
+        if self.fact.event is not Event.STARTED or any(self._is_due(p) for p in self.lives):
+            return False
+        return any(
+            # Hubs say "started" again and again. For a programme, that matters only when its time is nearly up.
+            p.state is State.METERED
+            or (p.state is State.REPORTED and (self._can_pause or self.fact.at < p.fills_at - ON_TIME))
+            or (p.state is State.DONE and self._ended_within(p, OVERTAKEN) and not self.fact.by_person)
+            or (p.state is State.ELAPSED and p.is_confirmed and self._can_pause and self._ended_within(p, ON_TIME))
+            for p in self.lives
+        )
+
+    @property
+    def _can_pause(self) -> bool:
+        return self.device.nature.can_pause
+
+    @property
+    def _report_lag(self) -> timedelta:
+        """A machine may say that it has finished only when it is emptied. A charger says so at once."""
+        return HOUR if self._can_pause else HALF_A_DAY
+
+    def _ended_within(self, p: Progress, span: timedelta) -> bool:
+        return p.last_end is not None and self.fact.at - p.last_end <= span
+
+    def _finished_within(self, span: timedelta) -> bool:
+        facts = (fact for p in self.lives for fact in p.job.facts)
+        return any(fact.event is Event.FINISHED and self.fact.at - span <= fact.at <= self.fact.at for fact in facts)
+
+    def _is_on(self, p: Progress) -> bool:
+        return p.is_on
+
+    def _is_due(self, p: Progress) -> bool:
+        cues = (call.start for call in p.job.calls if not call.follows_suit)
+        return p.state in OFF and any(abs(cue - self.fact.at) <= ON_TIME for cue in cues)
+
+    def _is_just_over(self, p: Progress) -> bool:
+        """A late start of a run that was only assumed, or a programme that runs over."""
+        if p.state is not State.ELAPSED or not self._ended_within(p, SOON_AFTER):
+            return False
+        if any(other.job.origin == "request" and self._is_waiting(other) for other in self.lives):
+            return False
+        return not p.is_confirmed or (self.fact.event is Event.STARTED and not self._can_pause)
+
+    def _is_waiting(self, p: Progress) -> bool:
+        return p.state in OFF and _since(p.job) <= self.fact.at
+
+    def _is_ready(self, p: Progress) -> bool:
+        is_set_aside = p.state in (State.SKIPPED, State.UNPLUGGED) and _since(p.job) <= self.fact.at < p.job.closes
+        return is_set_aside or self._is_waiting(p)
+
+    def _is_overdue(self, p: Progress) -> bool:
+        """It never ran, or we only assumed so. A load that was missed is still in the machine."""
+        if p.state is State.ELAPSED and not p.is_confirmed:
+            return self.fact.at < p.job.closes and (p.job.origin == "schedule" or self._ended_within(p, SAME_LOAD))
+        grace = timedelta() if self._can_pause else HALF_A_DAY
+        return p.state in (State.MISSED, State.SHORT) and self.fact.at < p.job.closes + grace
+
+    def _lacks_a_stop(self, p: Progress) -> bool:
+        if p.state not in OFF | {State.ELAPSED, State.SHORT, State.MISSED}:
+            return False
+        is_on_cue = any(abs(call.end - self.fact.at) <= ON_TIME for call in p.job.calls)
+        return is_on_cue or (self._ended_within(p, HALF_A_DAY) and not p.past[-1].ended)
+
+    def _has_been_tried(self, p: Progress) -> bool:
+        return p.state is State.PAUSED or (p.state is State.WAITING and p.job.was_called(self.fact.at))
+
+    def _lacks_an_end(self, p: Progress) -> bool:
+        if p.state is State.MISSED:
+            return p.job.was_called(self.fact.at) and self.fact.at <= p.job.closes + self._report_lag
+        return p.state in (State.ELAPSED, State.SHORT) and self._ended_within(p, self._report_lag)
+
+    def _is_idle(self, p: Progress) -> bool:
+        """It needs no run after all, unless this is about the job before it."""
+        is_about_another = any(
+            other.state is State.DONE and self._ended_within(other, self._report_lag) for other in self.lives
+        )
+        return self._is_waiting(p) and not is_about_another and not self._finished_within(self._report_lag)
+
+    def _is_the_first(self, p: Progress) -> bool:
+        return p.state is State.WAITING and len(self.lives) == 1 and p.job.origin == "schedule"
+
+    def _was_unplugged(self, p: Progress) -> bool:
+        """A car on request that took some energy and then went away comes back with a new need."""
+        is_same_stay = not (self.device.on_request and p.past) or self._ended_within(p, SOON_AFTER)
+        return p.state is State.UNPLUGGED and is_same_stay

@@ -1,0 +1,172 @@
+"""A job's life: every move that it can make, in one table.
+
+A job's state is never stored as the truth. It is found by taking the job's facts in the order in which they
+happened, together with the events that the plan and the clock add, and looking each one up in the table. So a fact
+may arrive late, twice or out of order. An event that has no row in the table changes nothing.
+"""
+
+from collections.abc import Callable, Iterator, Set
+from datetime import datetime
+
+from app.jobs.draws import Draw
+from app.jobs.facts import OFF, OPEN, SIGHTINGS, Event, Fact, State
+from app.jobs.model import Job
+from app.jobs.progress import ON_TIME, Progress
+from app.jobs.runs import Run
+from app.timing import EARLIEST, MINUTE
+
+S, E, P = State, Event, Progress
+Effect = Callable[[Progress, Fact], None]
+
+UNMETERED = {S.ASSUMED, S.REPORTED}
+GIVEN_UP = {S.SHORT, S.MISSED, S.SKIPPED, S.UNPLUGGED}
+SAME = None
+
+# From these states, on this event, do this, and go there.
+_MOVES: list[tuple[Set[State], Event, Effect, State | None]] = [
+    # The plan and the clock.
+    (OFF, E.DUE, P.assume, S.ASSUMED),
+    (OFF, E.CALLED, P.assume, S.CALLED),
+    ({S.CALLED}, E.UNANSWERED, P.give_up_waiting, S.PAUSED),
+    (UNMETERED, E.RELEASED, P.stop, S.PAUSED),
+    (UNMETERED, E.FILLED, P.stop, S.ELAPSED),
+    ({S.METERED}, E.READINGS_LOST, P.go_on_unmeasured, S.REPORTED),
+    (OFF | {S.UNPLUGGED}, E.CLOSED, P.nothing, S.SHORT),
+    # Reports and readings.
+    (OFF | GIVEN_UP | {S.CALLED, S.ASSUMED, S.ELAPSED}, E.STARTED, P.see_start, S.REPORTED),
+    ({S.REPORTED}, E.STARTED, P.see_it_run_on, SAME),
+    (OPEN | GIVEN_UP | {S.ELAPSED}, E.MEASURED, P.measure, S.METERED),
+    ({S.ELAPSED, S.SHORT}, E.MEASURED_NOTHING, P.forget_what_was_assumed, S.SHORT),
+    (UNMETERED | {S.METERED}, E.STOPPED, P.see_stop, S.PAUSED),
+    (OFF | {S.ELAPSED}, E.STOPPED, P.see_late_stop, S.PAUSED),
+    ({S.SHORT, S.MISSED}, E.STOPPED, P.see_late_stop, S.SHORT),
+    (UNMETERED | {S.METERED}, E.FINISHED, P.see_finish, S.DONE),
+    (OFF | {S.CALLED, S.ELAPSED, S.SHORT, S.MISSED}, E.FINISHED, P.see_late_finish, S.DONE),
+    (UNMETERED | {S.METERED}, E.UNPLUGGED, P.see_stop, S.UNPLUGGED),
+    (OFF | {S.CALLED}, E.UNPLUGGED, P.give_up_waiting, S.UNPLUGGED),
+    ({S.UNPLUGGED}, E.PLUGGED_IN, P.nothing, S.PAUSED),
+    # The household.
+    (OPEN, E.REQUESTED, P.take_wish, SAME),
+    (OPEN, E.CHANGED, P.take_wish, SAME),
+    ({S.SKIPPED}, E.CHANGED, P.take_wish, S.WAITING),
+    (OPEN, E.EDITED, P.take_edit, SAME),
+    (OFF | {S.SKIPPED, S.UNPLUGGED}, E.HURRIED, P.hurry, S.PAUSED),
+    ({S.WAITING, S.CALLED}, E.SKIPPED, P.give_up_waiting, S.SKIPPED),
+    (UNMETERED | {S.METERED}, E.CANCELLED, P.stop, S.CANCELLED),
+    (OFF | {S.CALLED, S.UNPLUGGED}, E.CANCELLED, P.give_up_waiting, S.CANCELLED),
+    ({S.ELAPSED, S.DONE, S.MISSED, S.CANCELLED}, E.VOUCHED, P.vouch, S.DONE),
+    ({S.SHORT, S.UNPLUGGED}, E.VOUCHED, P.vouch, SAME),
+    (set(State) - OPEN, E.DENIED, P.forget_everything, S.CANCELLED),
+]
+TRANSITIONS = {(state, event): (effect, to) for states, event, effect, to in _MOVES for state in states}
+
+# Past its usual length, a programme is over once it has drawn nothing for this long.
+LAST_PAUSE = 5 * MINUTE
+
+
+def life(job: Job, now: datetime, until: datetime | None = None) -> Progress:
+    """The job as it is now. With `until`, as it was then, by what is known now."""
+    progress, time = Progress(job, job.device), EARLIEST
+    for fact in sorted(_events(job, now, until), key=lambda fact: fact.at):
+        _pass_time(progress, time, fact.at, before=fact.event)
+        _apply(progress, fact)
+        time = fact.at
+    _pass_time(progress, time, until or now)
+    return progress
+
+
+def reviewed(job: Job, now: datetime) -> Job:
+    """Brings up to date what is worked out from the facts. The runs of an open job are the planner's to write."""
+    progress = life(job, now)
+    request = job.last(E.REQUESTED)
+    job = job.but(
+        state=progress.state,
+        confirmed=progress.is_confirmed,
+        needed_kwh=progress.whole.energy,
+        chosen_at=request.at if request else progress.started_by_hand,
+    )
+    if job.is_open:
+        return job
+    ran = progress.runs(now)
+    as_planned = len(ran) == len(job.runs) and all(map(Run.is_like, ran, job.runs))
+    calls = tuple(call.model_copy(update={"end": min(call.end, now)}) for call in job.calls if call.start < now)
+    return job.but(calls=calls) if as_planned else job.but(calls=calls, runs=ran, usual_cost=None, is_priced=False)
+
+
+def over_at(draw: Draw, job: Job) -> datetime:
+    """When the device is taken to have stopped or, if it was still drawing, its readings to have."""
+    if draw.kw or job.device.nature.can_pause:
+        return draw.over_at
+    return min(draw.over_at, max(draw.start + job.device.length, draw.end + LAST_PAUSE))
+
+
+def _apply(progress: Progress, fact: Fact) -> None:
+    is_report = fact.event in (E.STOPPED, E.FINISHED)
+    if is_report and progress.state is S.METERED and fact.at < (progress.last_end or EARLIEST):
+        return  # The readings know better.
+    if move := TRANSITIONS.get((progress.state, fact.event)):
+        effect, state = move
+        effect(progress, fact)
+        progress.state = _by_what_ran(progress, state or progress.state)
+
+
+def _by_what_ran(progress: Progress, state: State) -> State:
+    """The table names the state of a job that is partly done. One with nothing done, or nothing left, has another."""
+    if not progress.past:
+        return {S.PAUSED: S.WAITING, S.SHORT: S.MISSED, S.DONE: S.CANCELLED}.get(state, state)
+    if state in (S.PAUSED, S.SHORT, S.UNPLUGGED) and progress.is_filled:
+        return S.DONE if progress.past[-1].ended else S.ELAPSED
+    return state
+
+
+def _pass_time(progress: Progress, since: datetime, until: datetime, before: Event | None = None) -> None:
+    """A job's time runs out, or its window closes. A report at that very moment goes first."""
+    job = progress.job
+
+    def has_come(moment: datetime) -> bool:
+        return moment < until or (moment == until and before not in (E.STOPPED, E.FINISHED))
+
+    if progress.state in UNMETERED and has_come(since := progress.fills_at):
+        _apply(progress, Fact(event=E.FILLED, at=since))
+    # One that is to start as soon as it can may do so after its deadline.
+    is_rushed = progress.state in OFF and (progress.hurried_at or progress.is_late)
+    deadline = max([job.closes, *(call.end for call in job.calls if is_rushed)])
+    if has_come(deadline):
+        _apply(progress, Fact(event=E.CLOSED, at=deadline))
+
+
+def _events(job: Job, now: datetime, until: datetime | None) -> Iterator[Fact]:
+    """Of several at one moment: what the household said, then the plan, then what was seen."""
+    said = [fact for fact in job.facts if fact.event not in SIGHTINGS and fact.event is not E.CANCELLED]
+    seen = [event for fact in job.facts if fact not in said for event in _seen(fact, job, now)]
+    starts = [fact.at for fact in seen if fact.event in (E.STARTED, E.MEASURED)]
+    planned = [
+        fact
+        for fact in _planned(job)
+        # A run that is due at this very moment can still be moved, and one that began just before needs no call.
+        if fact.at < now or (fact.at == now and fact.event not in (E.DUE, E.CALLED))
+        if fact.event not in (E.DUE, E.CALLED) or not any(fact.at - ON_TIME <= start <= fact.at for start in starts)
+    ]
+    yield from (fact for fact in (*said, *planned, *seen) if not until or fact.at <= until)
+
+
+def _planned(job: Job) -> Iterator[Fact]:
+    for call in job.calls:
+        if not call.follows_suit:
+            yield Fact(event=E.CALLED if call.word_by else E.DUE, at=call.start)
+        if call.word_by:
+            yield Fact(event=E.UNANSWERED, at=min(call.word_by, call.end))
+        if job.device.nature.can_pause:
+            yield Fact(event=E.RELEASED, at=call.end)
+
+
+def _seen(fact: Fact, job: Job, now: datetime) -> Iterator[Fact]:
+    """A start by hand promises nothing, so its stop is its end. Only on request can a stop mean "go on later"."""
+    if fact.may_be_a_blip and fact.draw and over_at(fact.draw, job) <= now:
+        return
+    is_extra = job.origin == "hand" and not job.last(E.REQUESTED)
+    ends_it = fact.event is E.STOPPED and is_extra and not job.device.on_request
+    yield fact.model_copy(update={"event": E.FINISHED}) if ends_it else fact
+    if (draw := fact.draw) and over_at(draw, job) <= now:
+        stop = E.STOPPED if job.device.nature.can_pause and not is_extra else E.FINISHED
+        yield Fact(event=E.READINGS_LOST if draw.kw else stop, at=draw.end)

@@ -1,0 +1,263 @@
+"""How far a job has got, and what each event does to that. Which event does what, and when, is in `life`."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import NamedTuple
+
+from app.home.device import Device
+from app.home.kinds.charge import MAX_CHARGE_HOURS
+from app.jobs.facts import OFF, ON, Call, Event, Fact, State
+from app.jobs.model import Job
+from app.jobs.runs import Run, joined
+from app.timing import EARLIEST, HOUR, MINUTE, QUARTER, ceil_quarter
+
+# A hub that acts this soon after the plan says so is following it, and will be as late at the other end.
+ON_TIME = 3 * MINUTE
+# A report this soon after a run's end is about that end.
+SOON_AFTER = 30 * MINUTE
+# A programme can take this much longer than we thought. A later "finished" comes from someone emptying the machine.
+LONGEST_OVERRUN = 2 * HOUR
+
+
+class Stretch(NamedTuple):
+    """A run, whether anyone saw it, and whether anyone saw it end. `lag` is how much later it really began."""
+
+    run: Run
+    seen: bool
+    ended: bool = False
+    lag: float = 0
+
+
+@dataclass
+class Progress:
+    job: Job
+    device: Device
+    state: State = State.WAITING
+    past: list[Stretch] = field(default_factory=list)
+    # While it is on: the stretch under way, whose end is still open.
+    current: Stretch | None = None
+    # The energy that was asked for, and the moment from which it counts.
+    wanted: tuple[datetime, float] | None = None
+    # Since when the household wants it on at once, and whether a request came too late for its deadline.
+    hurried_at: datetime | None = None
+    is_late: bool = False
+    started_by_hand: datetime | None = None
+    # A programme that is known to be running after its time is up.
+    overruns_until: datetime | None = None
+
+    @property
+    def is_on(self) -> bool:
+        return self.state in ON
+
+    @property
+    def has_begun(self) -> bool:
+        """Something has run, or is taken to be running. A call that waits for its report is not enough."""
+        return bool(self.past) or (self.is_on and self.state is not State.CALLED)
+
+    @property
+    def is_under_way(self) -> bool:
+        return self.has_begun or (self.state in OFF and (self.hurried_at is not None or self.is_late))
+
+    @property
+    def is_confirmed(self) -> bool:
+        stretches = [*self.past, *filter(None, [self.current])]
+        return bool(stretches) and all(stretch.seen for stretch in stretches)
+
+    @property
+    def last_end(self) -> datetime | None:
+        return self.past[-1].run.end if self.past else None
+
+    @property
+    def whole(self) -> Device:
+        """The device, needing what this job needs in all."""
+        if not self.wanted:
+            return self.device
+        since, kwh = self.wanted
+        most = MAX_CHARGE_HOURS * max(self.device.profile_kw or [self.device.power_kw or 0])
+        return self.device.needing(sum(stretch.run.energy_until(since) for stretch in self.past) + min(kwh, most))
+
+    def runs(self, until: datetime) -> tuple[Run, ...]:
+        """What has run by then, if nothing more happens."""
+        current = [self.current.run.model_copy(update={"end": until})] if self.current else []
+        return joined([*(stretch.run for stretch in self.past), *current])
+
+    def rest(self, *runs: Run) -> Device | None:
+        """What those runs leave to do."""
+        whole = self.whole
+        return whole.nature.rest(whole, sum(run.minutes for run in runs), sum(run.energy_kwh for run in runs))
+
+    @property
+    def left(self) -> Device | None:
+        """What was left when it last stopped."""
+        return self.rest(*(stretch.run for stretch in self.past))
+
+    @property
+    def is_filled(self) -> bool:
+        """A hub's lag leaves a minute or two undone, which is not worth another start."""
+        return bool(self.past) and (not (left := self.left) or left.length <= min(ON_TIME, self.whole.length / 10))
+
+    @property
+    def fills_at(self) -> datetime:
+        assert self.current
+        start = self.current.run.start
+        return max(start + left.length if (left := self.left) else start, self.overruns_until or start)
+
+    # The effects of events.
+
+    def nothing(self, fact: Fact) -> None:
+        pass
+
+    def take_wish(self, fact: Fact) -> None:
+        self._carry_on(fact.at)
+        if fact.event is Event.REQUESTED:
+            self.wanted = (fact.at, fact.energy_kwh) if fact.energy_kwh else None
+            if self.past:
+                self.wanted = (fact.at, fact.energy_kwh or self.device.energy)
+            left = self.left
+            self.is_late = bool(left and ceil_quarter(max(fact.at, self.job.opens)) + left.length > self.job.closes)
+        elif fact.energy_kwh:
+            self.wanted = (EARLIEST, fact.energy_kwh)
+
+    def take_edit(self, fact: Fact) -> None:
+        assert fact.device
+        self.device = fact.device
+        self._carry_on(fact.at)
+
+    def hurry(self, fact: Fact) -> None:
+        self.hurried_at = fact.at
+
+    def assume(self, fact: Fact) -> None:
+        self._begin(fact.at, seen=False)
+
+    def give_up_waiting(self, fact: Fact) -> None:
+        self.current, self.hurried_at, self.is_late = None, None, False
+
+    def forget_what_was_assumed(self, fact: Fact) -> None:
+        self.past = [stretch for stretch in self.past if stretch.seen]
+        self.current = self.current if self.current and self.current.seen else None
+
+    def forget_everything(self, fact: Fact) -> None:
+        self.past, self.current = [], None
+
+    def see_start(self, fact: Fact) -> None:
+        """Something reports on this device, so what it didn't report has not run."""
+        self.forget_what_was_assumed(fact)
+        cue = self._note_whose_start(fact.at)
+        if self.past and not self.left:
+            # It is still running, where we had thought that it ended.
+            self.current, self.overruns_until = self.past.pop(), fact.at + QUARTER
+            return
+        start = max(min(cue.start, fact.at) if cue else fact.at, self.last_end or EARLIEST)
+        self._begin(start, seen=True, lag=(fact.at - start) / MINUTE)
+
+    def see_it_run_on(self, fact: Fact) -> None:
+        if not self.device.nature.can_pause and fact.at >= self.fills_at - ON_TIME > self._began + ON_TIME:
+            self.overruns_until = fact.at + QUARTER
+
+    def measure(self, fact: Fact) -> None:
+        """Readings take the place of what was assumed or reported about the same run."""
+        draw = fact.draw
+        assert draw
+        self.forget_what_was_assumed(fact)
+        if self.current and fact.at - self._began > QUARTER:
+            self.stop(fact)
+        self._note_whose_start(fact.at)
+        self.past.append(Stretch(Run(start=draw.start, end=draw.end, profile_kw=draw.profile_kw), True, ended=True))
+        self.current = Stretch(Run(start=draw.end, end=draw.end, profile_kw=(draw.kw,)), seen=True)
+
+    def go_on_unmeasured(self, fact: Fact) -> None:
+        self._begin(self._began, seen=True)
+
+    def stop(self, fact: Fact) -> None:
+        if self.current and fact.at > self._began:
+            self.past.append(self.current._replace(run=self.current.run.model_copy(update={"end": fact.at})))
+        self.current = None
+
+    def see_stop(self, fact: Fact) -> None:
+        if self.current:
+            run = self.current.run
+            self.current = Stretch(run.moved_to(run.start + self.current.lag * MINUTE), seen=True, ended=True)
+        self.stop(fact)
+        self.hurried_at, self.is_late = None, False
+
+    def see_late_stop(self, fact: Fact) -> None:
+        """We had taken it to be off. Either a start was never reported, or it ran on after it was told to stop."""
+        last = self.past[-1] if self.past else None
+        call = self._call_ending_near(fact.at)
+        if call and call.start >= (self.last_end or EARLIEST) and self.left:
+            self._begin(call.start, seen=True)
+        elif last and not last.ended and (last.seen or fact.at - last.run.end <= SOON_AFTER):
+            self.current = self.past.pop()
+        else:
+            return
+        assert self.current
+        self.see_stop(fact.model_copy(update={"at": min(fact.at, self.fills_at + self.current.lag * MINUTE)}))
+
+    def see_finish(self, fact: Fact) -> None:
+        """A programme that ends early or late has used its energy all the same, unless it was broken off."""
+        left, was_on = self.left, self.current and self.state is not State.METERED
+        self.past = [stretch._replace(seen=True) for stretch in self.past]
+        self.see_stop(fact)
+        if was_on and left and self.past and not left.nature.can_pause:
+            run = self.past[-1].run
+            if run.end == fact.at and run.minutes >= left.duration / 2:
+                self.past[-1] = self.past[-1]._replace(run=Run.of(left, run.start).stretched_to(fact.at))
+
+    def see_late_finish(self, fact: Fact) -> None:
+        """We had not known it to be on. That confirms a run only if the times agree."""
+        self.current = None
+        last, left = self.past[-1] if self.past else None, self.left
+        since = fact.at - last.run.end if last else None
+        if self.device.nature.can_pause:
+            if since is not None and since <= SOON_AFTER:
+                self.past = [stretch._replace(seen=True) for stretch in self.past]
+            if last and last.seen and left and since is not None and abs(since - left.length) <= ON_TIME:
+                self.see_late_stop(fact)
+        elif last and since is not None and not left and (last.seen or since <= SOON_AFTER):
+            if not last.ended and since <= LONGEST_OVERRUN:
+                self.current = self.past.pop()
+                self.see_finish(fact)
+        elif self.job.was_called(fact.at):
+            self._work_back_from(fact)
+
+    def vouch(self, fact: Fact) -> None:
+        """A person says that it ran as planned."""
+        if not self.past and (first := next((call for call in self.job.calls if not call.follows_suit), None)):
+            self.past = [Stretch(Run.of(self.whole, first.start), seen=True)]
+        self.past = [stretch._replace(seen=True) for stretch in self.past]
+
+    @property
+    def _began(self) -> datetime:
+        assert self.current
+        return self.current.run.start
+
+    def _begin(self, start: datetime, *, seen: bool, lag: float = 0) -> None:
+        self.current = Stretch(Run.of(self.left or self.device, start, start), seen, lag=lag)
+
+    def _carry_on(self, moment: datetime) -> None:
+        """Books what has run so far, so that new terms apply only from now."""
+        if self.current and self.state in (State.ASSUMED, State.REPORTED) and moment > self._began:
+            seen = self.current.seen
+            self.stop(Fact(event=Event.RELEASED, at=moment))
+            self._begin(moment, seen=seen)
+
+    def _note_whose_start(self, moment: datetime) -> Call | None:
+        """Returns the call that it answers on time, if any. A start before any call is the household's own."""
+        calls = [call for call in self.job.calls if not call.follows_suit and call.start - ON_TIME <= moment]
+        answered = bool(self.past) and all(call.start <= self.past[-1].run.end for call in calls)
+        if not calls or (answered and moment > calls[-1].end + ON_TIME):
+            self.hurried_at, self.started_by_hand = moment, self.started_by_hand or moment
+        return next((call for call in calls if moment <= call.start + ON_TIME), None)
+
+    def _call_ending_near(self, moment: datetime) -> Call | None:
+        calls = (call for call in self.job.calls if not call.follows_suit and call.start < moment)
+        return next((call for call in calls if abs(call.end - moment) <= ON_TIME), None)
+
+    def _work_back_from(self, finish: Fact) -> None:
+        """All we know of a programme is when it ended."""
+        self.forget_what_was_assumed(finish)
+        if left := self.left:
+            start = max(finish.at - left.length, self.last_end or EARLIEST)
+            seen = any(abs(call.start - start) <= QUARTER for call in self.job.calls)
+            if finish.at - start >= left.length / 2 and start >= self.job.calls[0].start - left.length / 2:
+                self.past.append(Stretch(Run.of(left, start).stretched_to(finish.at), seen, ended=True))

@@ -1,0 +1,34 @@
+"""Keeps the record of when a job's device was told to run. That is all that is known of one that never reports."""
+
+from collections.abc import Sequence
+
+from app.jobs.facts import Call, Event
+from app.jobs.progress import Progress
+from app.jobs.runs import Run
+from app.planner.situation import Situation
+from app.timing import MINUTE
+
+# How long a start may go unreported before it is tried again. Readings take longer to show a gentle start.
+PATIENCE, PATIENCE_WITH_READINGS = 10 * MINUTE, 25 * MINUTE
+
+
+def calls_for(progress: Progress, runs: Sequence[Run], situation: Situation) -> tuple[Call, ...]:
+    """The calls that have been made, and one for each run that is still to come."""
+    job, now, record = progress.job, situation.now, situation.record(progress.device.id)
+    calls = [call.model_copy(update={"end": min(call.end, now)}) for call in job.calls if call.start < now]
+    heard = any(f.event in (Event.STARTED, Event.STOPPED, Event.MEASURED) and not f.by_person for f in job.facts)
+    is_metered = record.is_metered(now)
+    patience = PATIENCE_WITH_READINGS if is_metered else PATIENCE
+    for run in runs:
+        start = max(run.start, now)
+        if run.end <= now:
+            continue
+        if not (progress.is_on and start == now):
+            expects_word = heard or is_metered or record.habits.reports_starts
+            calls.append(Call(start=start, end=run.end, word_by=start + patience if expects_word else None))
+        elif calls and calls[-1].end == now:
+            calls[-1] = calls[-1].model_copy(update={"end": run.end})
+        else:
+            was_due = any(call.start == now and not call.follows_suit for call in job.calls)
+            calls.append(Call(start=now, end=run.end, follows_suit=not was_due))
+    return tuple(calls)

@@ -1,0 +1,157 @@
+"""What is settled before the search begins: what has run, what must run on, and what is wanted at once.
+
+In order of their claim on the power limit: programmes under way, which nothing can stop; charges that are on, to
+the end of this quarter hour; and jobs that are to start as soon as they can. All else is left to the search.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Self
+
+from app.home.device import Device
+from app.jobs.facts import State
+from app.jobs.life import life
+from app.jobs.model import Job
+from app.jobs.progress import ON_TIME, Progress
+from app.jobs.runs import Run, joined
+from app.messages import Message, _, clock
+from app.planner.board import Board
+from app.questions.beliefs import Beliefs
+from app.timing import LATEST, MINUTE, QUARTER, ceil_quarter
+
+# A programme that is still drawing when its time is up gets this much more, again and again.
+OVERRUN = 5 * MINUTE
+
+
+@dataclass(frozen=True)
+class Commitment:
+    """`runs` are past and to come. `rest` is what the search has to place."""
+
+    progress: Progress
+    runs: tuple[Run, ...]
+    rest: Device | None
+    why: Message | None = None
+    # What it draws though it was told to stop. Others must leave room for that.
+    stray: tuple[Run, ...] = ()
+
+    @property
+    def job(self) -> Job:
+        return self.progress.job
+
+    def adding(self, runs: Sequence[Run]) -> Self:
+        whole = joined([*self.runs, *runs])
+        return replace(self, runs=whole, rest=self.progress.rest(*whole))
+
+
+def commit(jobs: Sequence[Job], beliefs: Beliefs, beside: Sequence[Commitment] = ()) -> list[Commitment]:
+    """For open jobs. Of those that a device has waiting, only the first is planned."""
+    now, board = beliefs.now, Board(beliefs)
+    for other in beside:
+        board.take(other.job.device.id, *other.runs)
+    found: dict[str, Commitment] = {}
+    for progress in sorted((life(job, now) for job in jobs), key=lambda progress: _claim(progress, now)):
+        ran = progress.runs(now)
+        so_far = Commitment(progress, ran, progress.rest(*ran))
+        if progress.is_on and not progress.device.nature.can_pause:
+            settled = _running_on(so_far, now)
+        elif progress.job.has_its_timer_set(now) and not progress.hurried_at:
+            settled = replace(so_far, runs=progress.job.runs, rest=None)
+        elif so_far.rest and (start := _rush_from(progress, found, jobs, now)):
+            settled = _rushed(so_far, start, board)
+        else:
+            settled = _kept_on(so_far, board) if progress.is_on else so_far
+        board.take(progress.device.id, *settled.runs, *settled.stray)
+        found[progress.job.id] = settled
+    placing: dict[str, Job] = {}
+    for job in jobs:
+        if found[job.id].rest:
+            placing.setdefault(job.device.id, job)
+    return [found[job.id] for job in jobs if found[job.id].runs or placing.get(job.device.id, job) is job]
+
+
+def _claim(progress: Progress, now: datetime) -> tuple[object, ...]:
+    is_fixed = (progress.is_on and not progress.device.nature.can_pause) or progress.job.has_its_timer_set(now)
+    promised = min((call.start for call in progress.job.calls if call.end > now), default=LATEST)
+    is_self_started = progress.is_on and progress.started_by_hand is not None
+    return not is_fixed, not is_self_started, not progress.is_on, promised if progress.hurried_at else LATEST
+
+
+def _running_on(so_far: Commitment, now: datetime) -> Commitment:
+    progress = so_far.progress
+    if progress.state is not State.METERED:
+        return replace(so_far, runs=progress.runs(progress.fills_at), rest=None)
+    assert progress.current
+    if so_far.rest and so_far.rest.length > MINUTE:
+        return replace(so_far.adding([Run.of(so_far.rest, now)]), rest=None)
+    overrun = Run(start=now, end=now + OVERRUN, profile_kw=progress.current.run.profile_kw)
+    return replace(so_far.adding([overrun]), rest=None, why=_("It is running longer than usual."))
+
+
+def _kept_on(so_far: Commitment, board: Board) -> Commitment:
+    """A charge stays on for its shortest run and to the end of the quarter hour, unless that breaks a rule."""
+    progress, rest, now = so_far.progress, so_far.rest, board.beliefs.now
+    job, current = progress.job, progress.current
+    assert current
+    told_off = max((call.end for call in job.calls if call.start <= now), default=now)
+    if progress.state is State.METERED and any(current.run.profile_kw) and told_off <= now:
+        drawn = progress.last_end or now
+        stray = current.run.model_copy(update={"start": now, "end": ceil_quarter(now) + QUARTER})
+        if job.calls:
+            return replace(so_far, stray=(stray,) if drawn > told_off + ON_TIME else ())
+    if not rest:
+        return so_far
+    shortest = (rest.min_run_minutes or 0) * MINUTE
+    began = so_far.runs[-1].start if so_far.runs and so_far.runs[-1].end == now else now
+    full, long_enough = now + rest.length, ceil_quarter(max(now, began + shortest))
+    barred = board.barred_from(rest.id, board.nevers(rest.id))
+    for end in (full if full - long_enough < shortest else long_enough, ceil_quarter(now)):
+        run = Run.of(rest, now, min(end, full, job.closes))
+        if run.end > now and board.allows(run, barred):
+            return so_far.adding([run])
+    return so_far
+
+
+def _rush_from(progress: Progress, found: dict[str, Commitment], jobs: Sequence[Job], now: datetime) -> datetime | None:
+    """A request that is too late for its deadline still waits for the job that it follows."""
+    job = progress.job
+    if progress.hurried_at or not progress.is_late:
+        return progress.hurried_at and now
+    start = now if progress.has_begun else max(now, job.opens)
+    if not any(lead.id == job.follows for lead in jobs):
+        return start
+    lead = found.get(job.follows or "")
+    return max(start, lead.runs[-1].end) if lead and lead.runs and not lead.rest else None
+
+
+def _rushed(so_far: Commitment, start: datetime, board: Board) -> Commitment:
+    """The household's own "now" overrules a "never". A deadline does not."""
+    progress, rest, job = so_far.progress, so_far.rest, so_far.job
+    assert rest
+    is_wanted = progress.hurried_at is not None
+    rules = board.nevers(rest.id, and_the_night=not is_wanted)
+    if not rest.nature.can_pause:
+        runs = board.first_whole(rest, start, board.barred_from(rest.id, [] if is_wanted else rules))
+    else:
+        barred, runs = board.barred_from(rest.id, rules, progress.hurried_at), ()
+        if progress.is_on and progress.hurried_at and (quarter := ceil_quarter(progress.hurried_at + MINUTE)) > start:
+            # It has just been switched on, whatever the limit says.
+            runs, start = (Run.of(rest, start, min(quarter, start + rest.length)),), quarter
+        if left := progress.rest(*so_far.runs, *runs):
+            runs += board.first_parts(job, left, start, barred, is_on=progress.is_on, runs_over=True)
+    if not runs:
+        return so_far
+    settled, end = so_far.adding(runs), clock(runs[-1].end)
+    if settled.rest:
+        why = None
+    elif not is_wanted:
+        why = _(
+            "It can’t finish by {deadline}, so it starts as soon as it can, and will be done at {end}.",
+            deadline=clock(job.closes),
+            end=end,
+        )
+    elif progress.is_on or runs[0].start == board.beliefs.now:
+        why = _("It was started by hand, and will be done at {end}.", end=end)
+    else:
+        why = _("It starts as soon as the power limit allows, and will be done at {end}.", end=end)
+    return replace(settled, rest=None, why=why)

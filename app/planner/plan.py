@@ -1,0 +1,174 @@
+"""A plan: as it is stored, and as it is shown."""
+
+from datetime import datetime
+from typing import Literal
+
+from pydantic import Field
+
+from app.home.words import Words
+from app.jobs import runs
+from app.jobs.facts import State
+from app.jobs.model import Alternative, Job
+from app.jobs.notices import notice
+from app.messages import Message, _, clock, the
+from app.questions import wording
+from app.questions.beliefs import TYPICAL_COSTS
+from app.schema import Answer, Model
+
+
+class Ask(Model):
+    """A question, before it is worded."""
+
+    id: str
+    preference: str
+    text: Message
+    stake: Message
+    bother: float
+
+
+class Summary(Model):
+    """A plan, before it is worded. `jobs` are those that it covers, or has a notice about."""
+
+    jobs: list[Job]
+    preference_cost: float
+    proven: bool
+    solve_seconds: float
+    made_at: datetime
+    question: Ask | None
+
+
+class Run(Model):
+    device: str
+    job: str = Field(description="The id of its job, which a charge's runs share.")
+    start: datetime
+    end: datetime
+    energy_kwh: float
+    energy_cost: float = 0
+    solar_kwh: float = Field(0, description="Its share of the solar surplus, paid for at the export price.")
+    provisional: bool = Field(False, description="Its cost rests on estimated prices.")
+    guess: bool = Field(False, description="It rests on a preference that has not been asked.")
+    guesses: tuple[str, ...] = Field((), description='Their ids. Answer "never" to the first for "not at this time".')
+    why: str = Field("", description="Why it is where it is, in a sentence.")
+    alternative: Alternative | None = None
+    delay_hours: int | None = Field(None, description="For a device that has only a delay button.")
+    instruction: str | None = Field(None, description="What to do with that button, in a sentence.")
+
+
+class Unplanned(Model):
+    """A job that doesn't fit. A charge still has runs for as much as does."""
+
+    device: str
+    reason: str
+
+
+class Notice(Model):
+    """A job that is over, and was missed or got less than it needed."""
+
+    device: str
+    job: str
+    kind: Literal["missed", "short"]
+    text: str
+    energy_kwh: float
+    needed_kwh: float
+
+
+class Choice(Model):
+    label: str
+    cost: Answer
+
+
+class Question(Model):
+    id: str
+    preference: str
+    text: str
+    stake: str = Field(description="What the answer could save, in a sentence.")
+    bother: float
+    choices: list[Choice]
+
+
+class Plan(Model):
+    runs: list[Run]
+    unplanned: list[Unplanned]
+    notices: list[Notice]
+    currency: str
+    energy_cost: float
+    preference_cost: float = Field(description="Of the preferences whose cost is known.")
+    saving: float | None = Field(description="Against the usual times, for the devices that have one.")
+    provisional: bool = Field(description="A run rests on estimated prices.")
+    proven: bool = Field(description="The search showed that no plan is more than about 0.1% better.")
+    solve_seconds: float
+    made_at: datetime
+    question: Question | None
+
+
+def shown(summary: Summary, words: Words) -> Plan:
+    jobs = summary.jobs
+    planned = [job for job in jobs if job.is_open]
+    every = sorted((shown_run(job, run, words) for job in planned for run in job.runs), key=lambda run: run.start)
+    savings = [job.saving for job in planned if job.saving is not None]
+    obstacles = ((job.device.id, obstacle(job, summary.made_at)) for job in jobs)
+    return Plan(
+        runs=every,
+        unplanned=[Unplanned(device=device, reason=words.say(reason)) for device, reason in obstacles if reason],
+        notices=[found for job in jobs if (found := shown_notice(job, words))],
+        currency=words.home.currency,
+        energy_cost=round(sum(run.energy_cost for run in every), 9),
+        saving=round(sum(savings), 9) if savings else None,
+        provisional=any(run.provisional for run in every),
+        question=summary.question and shown_question(summary.question, words),
+        **summary.model_dump(include={"preference_cost", "proven", "solve_seconds", "made_at"}),
+    )
+
+
+def obstacle(job: Job, now: datetime) -> Message | None:
+    if job.state is State.UNPLUGGED and job.origin == "schedule" and now < job.closes:
+        return _("{device} isn’t plugged in.", device=the(job.device.name))
+    return job.reasons.obstacle if job.is_open else None
+
+
+def shown_run(job: Job, run: runs.Run, words: Words) -> Run:
+    reasons, step = job.reasons, instruction(job)
+    return Run(
+        device=job.device.id,
+        job=job.id,
+        energy_kwh=run.energy_kwh,
+        guess=bool(reasons.guesses),
+        guesses=reasons.guesses,
+        why=words.say(why) if (why := reasons.why or reasons.obstacle) else "",
+        alternative=reasons.alternative,
+        delay_hours=reasons.delay_hours,
+        instruction=step and words.say(step),
+        **run.model_dump(exclude={"profile_kw"}),
+    )
+
+
+def instruction(job: Job) -> Message | None:
+    if not (set_at := job.reasons.set_at):
+        return None
+    if hours := job.reasons.delay_hours:
+        return _("At {time}, set the delay to {hours} h.", time=clock(set_at), hours=hours)
+    return _("At {time}, start it with no delay.", time=clock(set_at))
+
+
+def shown_notice(job: Job, words: Words) -> Notice | None:
+    if not (text := notice(job)):
+        return None
+    return Notice(
+        device=job.device.id,
+        job=job.id,
+        kind="short" if job.runs else "missed",
+        text=words.say(text),
+        energy_kwh=round(job.energy_kwh, 6),
+        needed_kwh=round(job.needed_kwh, 6),
+    )
+
+
+def shown_question(ask: Ask, words: Words) -> Question:
+    said = {"text": words.say(ask.text), "stake": words.say(ask.stake), "choices": choices(words)}
+    return Question.model_validate(dict(ask) | said)
+
+
+def choices(words: Words) -> list[Choice]:
+    """Three, because a phone notification has room for three buttons."""
+    costs: list[Answer] = [0, TYPICAL_COSTS[1] * words.home.scale, "never"]
+    return [Choice(label=words.say(wording.answer(cost)), cost=cost) for cost in costs]

@@ -1,0 +1,80 @@
+"""Jobs that nobody has asked for yet. They are never planned: they say what a tap would cost, and what to ask."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import NamedTuple
+
+from app.home.device import Device
+from app.jobs.facts import Event, Fact
+from app.jobs.life import life
+from app.jobs.model import Job
+from app.jobs.runs import Run, joined
+from app.jobs.windows import new_job, requested, usual_start
+from app.jobs.wishes import in_line
+from app.planner.agenda import Ledger
+from app.planner.asking import next_question
+from app.planner.commitments import Commitment, commit
+from app.planner.costing import costed
+from app.planner.placing import MAX_JOBS_FOR_FIXES, Placer
+from app.planner.plan import Ask
+from app.planner.situation import Situation
+
+
+class Offer(NamedTuple):
+    """What a job would cost if it started now, and if it were requested now. `start` is nothing if it has no room."""
+
+    cost_now: float
+    start: datetime | None
+    cost: float
+
+
+def idle_devices(situation: Situation, jobs: Sequence[Job]) -> list[Device]:
+    busy = {job.device.id for job in in_line(list(jobs), situation.now) if job.is_open or job.origin == "schedule"}
+    return [device for device in situation.devices.values() if device.id not in busy]
+
+
+def question_ahead(situation: Situation, jobs: Sequence[Job]) -> Ask | None:
+    """What would be worth asking if each idle device that runs on request had a job in its next whole window."""
+    beliefs = situation.beliefs
+    unasked = {name for p in beliefs.preferences if beliefs.cost(p) is None and beliefs.may_ask(p) for name in p.about}
+    idle = [device for device in idle_devices(situation, jobs) if device.on_request and device.id in unasked]
+    ledgers = (Ledger(situation, device.model_copy(update={"after": None}), [], []) for device in idle)
+    prospects = [
+        job.but(usual_start=usual_start(job, job.device, situation.home.zone))
+        for ledger in ledgers
+        if (job := ledger.next_by_schedule([]))
+    ][:MAX_JOBS_FOR_FIXES]
+    if not prospects:
+        return None
+    ids = {job.device.id: job.id for job in prospects}
+    tied = [job.but(follows=ids.get(situation.devices[job.device.id].after or "")) for job in prospects]
+    placer = Placer(situation, [*_as_planned(jobs, situation.now), *commit(tied, beliefs)])
+    return next_question(placer.first, is_ahead=True)
+
+
+def offers(situation: Situation) -> dict[str, Offer]:
+    """For each idle device by itself, with the plan's jobs where they are."""
+    planned = _as_planned(situation.jobs, situation.now)
+    idle = idle_devices(situation, situation.jobs)[:MAX_JOBS_FOR_FIXES]
+    return {device.id: _offer(device, planned, situation) for device in idle}
+
+
+def _offer(device: Device, planned: list[Commitment], situation: Situation) -> Offer:
+    home, now = situation.home, situation.now
+    request = Fact(event=Event.REQUESTED, at=now)
+    job = new_job(device, home, "request", requested(device, home.zone, request), "offer", ()).after(request)
+    lead = next((each.job.id for each in planned if each.job.device.id == device.after), None)
+    (own,) = commit([job.but(usual_start=now, follows=lead)], situation.beliefs, beside=planned)
+    placement = Placer(situation, [*planned, own]).best
+    variable = placement.compiled.variables[-1]
+    runs = joined([*variable.committed, *variable.runs(placement.assignment[-1])])
+    at_once, at_best = (
+        costed([job.but(runs=each)], situation.jobs, situation)[0].energy_cost
+        for each in ((Run.of(device, now),), runs)
+    )
+    is_whole = bool(runs) and not own.progress.rest(*runs)
+    return Offer(at_once, runs[0].start if is_whole else None, at_best)
+
+
+def _as_planned(jobs: Sequence[Job], now: datetime) -> list[Commitment]:
+    return [Commitment(life(job, now), job.runs, None) for job in jobs if job.is_open and job.runs]

@@ -1,0 +1,92 @@
+"""Writes jobs, and with them all that must follow: their costs, their notices, and what they teach."""
+
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from itertools import groupby
+
+from sqlmodel import Session
+
+from app.home.model import Home
+from app.home.words import Words
+from app.jobs.habits import JOBS_KEPT, Habits, Record
+from app.jobs.model import Job
+from app.jobs.notices import is_news, notice
+from app.planner.costing import costed
+from app.planner.plan import shown_notice
+from app.services.connections import events
+from app.services.plans import situation
+from app.store import jobs as stored
+from app.store.tables import DeviceRow, Document, JobRow
+from app.timing import DAY
+
+
+def save(session: Session, home: Home, before: Sequence[Job], after: Sequence[Job], now: datetime) -> bool:
+    """Stores what differs. Returns whether anything did."""
+    old, kept = {job.id: job for job in before}, {job.id for job in after}
+    changed = [job for job in after if job != old.get(job.id)]
+    for job_id in old.keys() - kept:
+        if row := session.get(JobRow, (home.id, job_id)):
+            session.delete(row)
+    for job in changed:
+        row = session.get(JobRow, (home.id, job.id))
+        was_told = row is not None and notice(situation.job_of(row)) is not None
+        if not was_told and is_news(job, after, now) and (news := shown_notice(job, Words(home, now))):
+            events.announce_notice(session, home.id, news, now)
+        _put(session, home.id, job)
+    if unpriced := [job for job in changed if not job.is_priced]:
+        price(session, home, unpriced)
+    return bool(changed or old.keys() - kept)
+
+
+def price(session: Session, home: Home, jobs: Iterable[Job]) -> None:
+    """Costs these jobs anew, on the prices that are known now."""
+    if not (ran := sorted((job for job in jobs if job.runs), key=lambda job: job.runs[0].start)):
+        return
+    first, last = ran[0].runs[0].start, max(job.runs[-1].end for job in ran)
+    known = situation.with_prices(session, home, first, last)
+    by_day = {day: list(of_day) for day, of_day in groupby(ran, key=lambda job: job.runs[0].start.date())}
+    for of_day in by_day.values():
+        start, ids = of_day[0].runs[0].start, {job.id for job in of_day}
+        # Other jobs matter only in that they had their share of the sun.
+        near = stored.closing(session, home.id, start, start + 10 * DAY) if known.solar else []
+        others = [situation.job_of(row) for row in near if row.id not in ids]
+        for job in costed(of_day, others, known):
+            session.get_one(JobRow, (home.id, job.id)).document = _document(job)
+
+
+def learn(session: Session, home: Home, device_id: str) -> bool:
+    """Brings a device's habits up to date. Returns whether that changes how it is planned."""
+    if not (device := home.device(device_id)):
+        return False
+    old = record(session, home.id, device_id)
+    jobs = [situation.job_of(row) for row in stored.latest(session, home.id, device_id, JOBS_KEPT)]
+    habits = Habits.learned(jobs, device, home.zone)
+    keep(session, home.id, device_id, old.model_copy(update={"habits": habits}))
+    return habits.applied_to(device) != old.habits.applied_to(device) or (
+        habits.reports_starts != old.habits.reports_starts
+    )
+
+
+def record(session: Session, home_id: str, device_id: str) -> Record:
+    row = session.get(DeviceRow, (home_id, device_id))
+    return Record.model_validate(row.document) if row else Record()
+
+
+def keep(session: Session, home_id: str, device_id: str, new: Record) -> None:
+    session.merge(DeviceRow(home_id=home_id, id=device_id, document=new.model_dump(mode="json", exclude_defaults=True)))
+
+
+def _put(session: Session, home_id: str, job: Job) -> None:
+    closes = max([job.closes, *(run.end for run in job.runs)])
+    fields: Document = {"device": job.device.id, "closes": closes, "is_open": job.is_open, "document": _document(job)}
+    row = session.get(JobRow, (home_id, job.id))
+    # A job of a device whose id has been taken stays nobody's.
+    session.add(
+        row.sqlmodel_update(fields, update={"device": row.device})
+        if row
+        else JobRow(home_id=home_id, id=job.id, **fields)
+    )
+
+
+def _document(job: Job) -> Document:
+    return job.model_dump(mode="json", exclude_defaults=True)

@@ -1,0 +1,161 @@
+"""Takes in readings, and turns what they show into facts: a run, a car that is plugged in, a battery that is full."""
+
+from collections import defaultdict
+from datetime import datetime
+from itertools import pairwise
+from typing import Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from app.errors import Refusal
+from app.home.device import MAX_KW, Device, Id
+from app.jobs.facts import Event, Fact, State
+from app.jobs.measuring import CONTEXT, measured
+from app.jobs.wishes import Wish, Wishes, in_line
+from app.prices.series import moment
+from app.schema import Model, Number, fault
+from app.services.context import Context
+from app.services.plans import books
+from app.services.plans.desk import Desk, desk
+from app.services.plans.jobs import not_ahead
+from app.store.readings import Point, Series
+from app.timing import HOUR, LATEST, Instant
+
+MAX_READINGS = 100_000
+QUANTITIES = ("kw", "level_percent", "temperature_c", "connected")
+# Readings that have been thinned further than to one a minute no longer show a run's shape.
+FINE_ENOUGH = 60
+FULL, NO_LONGER_FULL = 99.5, 95
+# A plug-in that we hear of later than this is history, and asks for nothing.
+RECENT = 12 * HOUR
+END = int(LATEST.timestamp())
+
+
+class Reading(Model):
+    """It holds until the next. With no device, it is the house's consumption or the outdoor temperature."""
+
+    device: Id | None = None
+    at: Instant | None = Field(None, description="Now, if left out.")
+    kw: Number | None = Field(None, ge=-MAX_KW, le=MAX_KW)
+    level_percent: Number | None = Field(None, ge=0, le=100)
+    temperature_c: Number | None = Field(None, ge=-100, le=200)
+    connected: bool | None = None
+
+    @model_validator(mode="after")
+    def _says_something(self) -> Self:
+        if all(getattr(self, quantity) is None for quantity in QUANTITIES):
+            fault("kw", "is required, unless there is a level_percent, a temperature_c or connected")
+        for quantity in ("level_percent", "connected") if self.device is None else ():
+            if getattr(self, quantity) is not None:
+                fault("device", f"is required with {quantity}")
+        return self
+
+
+class Readings(Model):
+    readings: list[Reading] = Field(max_length=MAX_READINGS)
+
+
+class Taken(Model):
+    readings: int
+
+
+def take(ctx: Context, home_id: str, sent: Readings) -> Taken:
+    """All or none. The same reading again changes nothing."""
+    with desk(ctx, home_id) as at_desk:
+        by_series = _by_series(sent, at_desk)
+        for series, points in by_series.items():
+            series.remove(at_desk.session, points[0][0], points[-1][0], finest=FINE_ENOUGH + 1)
+            series.add(at_desk.session, points)
+        for quantity, follow in (("kw", _follow_power), ("connected", _follow_plug), ("level_percent", _follow_level)):
+            for series, points in by_series.items():
+                if series.device and series.quantity == quantity:
+                    follow(at_desk, series, points[0][0], points[-1][0])
+    return Taken(readings=len(sent.readings))
+
+
+def _by_series(sent: Readings, at_desk: Desk) -> dict[Series, list[Point]]:
+    found, now = defaultdict[tuple[str, str], dict[int, float]](dict), at_desk.now
+    most = {device.id: max(100, 10 * max(device.profile)) for device in at_desk.known.home.devices}
+    for index, reading in enumerate(sent.readings):
+        if reading.device and reading.device not in most:
+            raise Refusal(f"there is no device {reading.device!r}", f"readings.{index}.device")
+        if reading.device and (reading.kw or 0) > most[reading.device]:
+            raise Refusal("is far more than this device draws; send kW, not watts", f"readings.{index}.kw")
+        at = int(not_ahead(reading.at, now, f"readings.{index}.at").timestamp())
+        for quantity in QUANTITIES:
+            if (value := getattr(reading, quantity)) is not None:
+                # A plug's offset can make its zero a little negative. A house with solar really can be.
+                found[reading.device or "", quantity][at] = (
+                    max(value, 0) if reading.device and quantity == "kw" else value
+                )
+    return {Series(at_desk.row.id, *name): sorted(points.items()) for name, points in found.items()}
+
+
+def _follow_power(at_desk: Desk, series: Series, first: int, last: int) -> None:
+    """Looks again at the runs that these readings touch, up to the readings on either side."""
+    session, device, context = at_desk.session, at_desk.device(series.device), int(CONTEXT.total_seconds())
+    near = [at for at, _ in (*series.before(session, first, FINE_ENOUGH), *series.after(session, last))]
+    start, end = moment(min([first, *near])), moment(max([last, *near]))
+    with at_desk.files(device.id, start) as files:
+        old = [fact for fact in files.facts if fact.draw and fact.draw.start <= end and fact.draw.over_at >= start]
+        start = min([start, *(fact.at for fact in old)])
+        end = max([end, *(fact.draw.end for fact in old if fact.draw)])
+        since, until = int(start.timestamp()) - context, int(end.timestamp()) + context
+        points = series.before(session, since, FINE_ENOUGH) + series.between(session, since, until, FINE_ENOUGH)
+        times, kw = np.array(points + series.after(session, until)).T
+        found = measured(times.astype(np.int64), kw, device, start, end)
+        files.correct([fact for fact in old if fact.at >= moment(points[0][0])], found)
+        files.note_silence(moment(points[0][0]), moment(points[-1][0]))
+    record = books.record(session, series.home_id, device.id)
+    at_desk.note(device.id, metered_at=max(moment(last), record.metered_at or moment(last)))
+    at_desk.calls_for_a_plan |= not record.is_metered(at_desk.now) and moment(last) > at_desk.now - RECENT
+
+
+def _follow_plug(at_desk: Desk, series: Series, first: int, _last: int) -> None:
+    device = at_desk.device(series.device)
+    if not device.nature.can_pause or not (changes := _changes(at_desk, series, first, 0.5)):
+        return
+    with at_desk.files(device.id, changes[0][0]) as files:
+        files.file(Fact(event=Event.PLUGGED_IN if is_in else Event.UNPLUGGED, at=at) for at, is_in in changes)
+    since, is_in = changes[-1]
+    record = books.record(at_desk.session, series.home_id, device.id)
+    at_desk.note(device.id, unplugged_at=None if is_in else since, plugged_in_at=since if is_in else None)
+    at_desk.calls_for_a_plan = True
+    if is_in and device.on_request and since > at_desk.now - RECENT and since != record.plugged_in_at:
+        _request_for(at_desk, device, since)
+
+
+def _request_for(at_desk: Desk, device: Device, plugged_in: datetime) -> None:
+    """Unless it has been asked for already, or has had its charge since."""
+    before = at_desk.jobs(device.id)
+    is_asked_for = any(job.is_open and job.last(Event.REQUESTED) for job in in_line(before, at_desk.now))
+    if not is_asked_for and not any(job.has_run and job.runs[0].start >= plugged_in for job in before):
+        wishes = Wishes(device, at_desk.known.home, at_desk.now, list(before), has_key=True)
+        wishes.request(Wish())
+        at_desk.save(before, wishes.jobs)
+
+
+def _follow_level(at_desk: Desk, series: Series, first: int, _last: int) -> None:
+    """A full battery finishes its job. If it is emptied again before that job had begun, the job is back."""
+    device, now = at_desk.device(series.device), at_desk.now
+    if not device.nature.can_pause:
+        return
+    ((_, level),) = series.before(at_desk.session, END)
+    changes = _changes(at_desk, series, first, FULL)
+    with at_desk.files(device.id, changes[0][0] if changes else now) as files:
+        idle = [job for job in files.jobs if job.state is State.CANCELLED and job.closes > now]
+        undone = [fact for job in idle for fact in job.facts if fact.by_level and level < NO_LONGER_FULL]
+        full = [Fact(event=Event.FINISHED, at=at, by_level=True) for at, is_full in changes if is_full]
+        files.file(full, undone)
+    if changes:
+        at_desk.note(device.id, full_at=changes[-1][0] if changes[-1][1] else None)
+        at_desk.calls_for_a_plan = True
+
+
+def _changes(at_desk: Desk, series: Series, first: int, threshold: float) -> list[tuple[datetime, bool]]:
+    """When the readings from `first` on cross the threshold, and whether upwards. The very first one counts too."""
+    before = [(at, value >= threshold) for at, value in series.before(at_desk.session, first)]
+    sides = [(at, value >= threshold) for at, value in series.between(at_desk.session, first, END)]
+    pairs = pairwise([*(before or [(0, not sides[0][1])]), *sides])
+    return [(moment(at), side) for (_, earlier), (at, side) in pairs if side != earlier]
