@@ -202,3 +202,13 @@ def plugs(runner: Runner, folder: Path) -> list[Row]:
     from app.bench.plugs import measure
 
     return measure(folder, runner.seed)
+
+
+@benchmark(instances=1)
+@click.option("--plugs", "count", type=click.IntRange(1, 60), default=10)
+@click.option("--days", type=click.IntRange(1), default=365)
+def readings(runner: Runner, count: int, days: int) -> list[Row]:
+    """A home's size and speed after its first days of readings, and after the last."""
+    from app.bench.readings import measure
+
+    return measure(count, days, runner.seed)

@@ -57,12 +57,16 @@ class Order:
 
 @dataclass(frozen=True)
 class Compiled:
-    """`supply` has the surplus that committed runs leave. `hurried` variables end as early as they can."""
+    """`supply` has the surplus that committed runs leave.
+
+    `hurried` variables end as early as they can, and `spurned` ones are left out.
+    """
 
     variables: Sequence[Variable]
     supply: Supply
     beliefs: Beliefs
     hurried: tuple[int, ...] = ()
+    spurned: tuple[int, ...] = ()
 
     @cached_property
     def terms(self) -> list[Term]:
@@ -128,7 +132,8 @@ class Compiled:
         unasked = self.beliefs.home.scale * (1 + max(TYPICAL_COSTS) * len(self.terms))
         shared = sum(variable.schedules.energy.sum(axis=1).max() for variable in self.variables) * self._most_per_kwh
         leaving_out = 2 * (sum(costs.max() for costs in own) + shared + sum(finite) + unasked)
-        for variable, costs in zip(self.variables, own, strict=True):
+        for index, (variable, costs) in enumerate(zip(self.variables, own, strict=True)):
+            costs[:-1] += solver.FORBIDDEN if index in self.spurned else 0
             costs[-1] = leaving_out * _reluctance(variable)
         tables = [solver.Table((index,), costs) for index, costs in enumerate(own)]
         tables += [solver.Table(order.scope, np.where(order.allowed, 0, solver.FORBIDDEN)) for order in self.orders]

@@ -46,8 +46,14 @@ class Placer:
         if not short:
             return best
         for index in short if self.is_small and len(short) <= MAX_FIXES else ():
-            best = self._making_room(best, index)
-        return self._filled(best, [index for index in short if index in best.left_out])
+            best = self._given_way_to(best, index)
+        if not (short := [index for index in short if index in best.left_out]):
+            return best
+        trials = [best, self._packed(best)] if self.is_small else [best]
+        filled = [self._filled(trial, short) for trial in trials if trial.left_out == best.left_out]
+        return max(
+            filled, key=lambda trial: round(sum(trial.compiled.variables[i].load.energy.sum() for i in short), 3)
+        )
 
     @property
     def is_small(self) -> bool:
@@ -65,20 +71,22 @@ class Placer:
         variable = trial.compiled.variables[position]
         return variable.horizon.start + variable.ends.item(trial.assignment[position]) * MINUTE
 
-    def _making_room(self, placement: Placement, index: int) -> Placement:
-        """The others may give way to a short charge, or close ranks, as long as none of them loses its place."""
-        compiled = placement.compiled
-        commitments = [variable.commitment for variable in compiled.variables]
-        alone = replace(placement, assignment=tuple(variable.schedules.left_out for variable in compiled.variables))
+    def _given_way_to(self, placement: Placement, index: int) -> Placement:
+        """Lets a short charge choose first, if none of the others loses its place by that."""
+        variables = placement.compiled.variables
+        commitments = [variable.commitment for variable in variables]
+        alone = replace(placement, assignment=tuple(variable.schedules.left_out for variable in variables))
         commitments[index] = self._filled(alone, [index]).compiled.variables[index].commitment
-        ahead = place(self._compiled(commitments), TRIAL_EFFORT)
-        if len(ahead.left_out) < len(placement.left_out):
-            return ahead
-        others = tuple(other for other in range(len(commitments)) if other not in placement.left_out)
-        packed = place(replace(compiled, hurried=others), TRIAL_EFFORT)
-        packed = replace(packed, compiled=replace(packed.compiled, hurried=()))
-        trials = [self._filled(p, [index]) for p in (placement, packed) if p.left_out == placement.left_out]
-        return max(trials, key=lambda p: round(sum(r.energy_kwh for r in p.compiled.variables[index].committed), 3))
+        trial = place(self._compiled(commitments), TRIAL_EFFORT)
+        return replace(trial, proven=False) if set(trial.left_out) < set(placement.left_out) else placement
+
+    @staticmethod
+    def _packed(placement: Placement) -> Placement:
+        """With every job as early as it can be, which leaves no scraps of time that are too short for a run."""
+        compiled = placement.compiled
+        kept = tuple(index for index in range(len(compiled.variables)) if index not in placement.left_out)
+        packed = place(replace(compiled, hurried=kept, spurned=tuple(placement.left_out)), TRIAL_EFFORT)
+        return replace(packed, compiled=replace(packed.compiled, hurried=(), spurned=()))
 
     def _filled(self, placement: Placement, short: list[int]) -> Placement:
         """Gives each of these charges the room that is left, as early as it can have it."""

@@ -19,6 +19,8 @@ MAX_EFFORT = 1_500_000
 TOLERANCE = 0.001
 MAX_ROUNDS = 10
 DETOURS = 3
+# How often one plan may look for new splits of a charge. With many charges, that leaves fewer rounds.
+MAX_SPLITTINGS = 200
 
 
 def options_for(compiled: Compiled, start: solver.Assignment | None, share: float = 1) -> solver.Options:
@@ -57,7 +59,7 @@ def place(compiled: Compiled, share: float = 1) -> Placement:
     is_first = any(v.rest and (v.value_before is None or v.job.runs[-1].provisional) for v in variables)
     detours = np.argsort(-best.energy.sum(axis=1), kind="stable")[: DETOURS * is_first].tolist()
     around = best
-    for _ in range(MAX_ROUNDS):
+    for _ in range(min(MAX_ROUNDS, int(share * MAX_SPLITTINGS) // len(charges) - 1)):
         found = _with_more_splits(best, around, charges, share) or best
         is_stuck = np.array_equal(found.power, best.power)
         around = best = found

@@ -20,6 +20,8 @@ from app.planner.schedules import Floats, Mask, first_minutes_of, in_gaps
 from app.timing import MINUTE
 
 MAX_RIVALS = 8
+# Among more jobs than this, moving a single rival gains too little for the work.
+MAX_JOBS_FOR_RIVALS = 100
 MOVES_OF_EACH_RIVAL = 16
 MAX_NEW = 64
 FIRST = -BLOCKED
@@ -97,7 +99,7 @@ class _Situations:
         clear = [
             name for name in self._obstacles if self._obstacles[name] or not (self._slots_of(name)[0] & occupied).any()
         ]
-        for rival in self._rivals():
+        for rival in self._rivals() if len(self._compiled.variables) <= MAX_JOBS_FOR_RIVALS else ():
             yield self._with(clear, [rival])
             yield from self._moves(rival, clear)
 

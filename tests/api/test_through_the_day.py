@@ -18,42 +18,6 @@ from tests.samples import NIGHT_TARIFF, at, charge, cycle, home, hours, prices, 
 FLAT = {"price": 0.3}
 
 
-@pytest.fixture
-def house(api, create, clock):
-    class House:
-        def __init__(self, now, *devices, **fields):
-            clock.now = at(now)
-            self.path = create(home(*devices, **fields))
-
-        def at(self, now):
-            clock.now = at(now)
-            return self
-
-        def prices(self, *arguments, **options):
-            assert api.put(f"{self.path}/prices", json=prices(*arguments, **options)).status_code == 200
-            return self
-
-        def do(self, device, action, **wish):
-            return api.post(f"{self.path}/devices/{device}/{action}", json=wish)
-
-        @property
-        def plan(self):
-            return api.get(f"{self.path}/plan").json()
-
-        def runs(self, device="washer"):
-            """As "day start-end", in UTC."""
-            return [
-                f"{r['start'][8:10]} {r['start'][11:16]}-{r['end'][11:16]}"
-                for r in self.plan["runs"]
-                if r["device"] == device
-            ]
-
-        def is_on(self, device="washer"):
-            return api.get(f"{self.path}/status").json()["devices"][device]["run_now"]
-
-    return House
-
-
 def test_a_plan_is_provisional_past_the_end_of_the_prices_and_keeps_its_deadline_if_they_never_come(house):
     h = house("10:00", cycle(window=("20:00", "09:00"))).prices([0.3] * 3 + [0.1] + [0.3] * 20)
     assert (h.runs(), h.plan["provisional"], h.plan["runs"][0]["provisional"]) == (["15 03:00-04:00"], True, True)

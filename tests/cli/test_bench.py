@@ -58,3 +58,8 @@ def test_wcsp_sets_costs_beside_the_listed_optima(bench, tmp_path):
     (tmp_path / "one.wcsp").write_text("one 1 2 1 9\n2\n1 0 4 1\n1 3")
     (tmp_path / "OPTIMA.tsv").write_text("file\toptimum\none.wcsp\t3\n")
     assert [(row["cost"], row["optimum"], row["proven"]) for row in bench("wcsp", tmp_path)] == [(3, "3", True)]
+
+
+def test_simulated_readings_become_runs(bench):
+    (row,) = bench("readings", "--plugs", 10, "--days", 1)
+    assert 15 < row["runs"] < 45

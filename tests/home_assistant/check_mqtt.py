@@ -70,3 +70,10 @@ async def test_everything_is_published_again_when_home_assistant_comes_online(ha
     await eventually(lambda: state("Washer Run now") is None)
     await mqtt.async_publish(hass, "homeassistant/status", "online")
     await eventually(lambda: state("Washer Run now") == "off")
+
+
+async def test_reports_and_readings_are_taken_from_the_broker(hass, state, server, eventually):
+    topic = f"whenabouts/{server.home['id']}/devices/washer"
+    for subject, payload, expected in (("started", "", "on"), ("finished", "", "off"), ("readings", '{"kw": 2}', "on")):
+        await mqtt.async_publish(hass, f"{topic}/{subject}", payload)
+        await eventually(lambda expected=expected: state("Washer Run now") == expected)

@@ -14,8 +14,9 @@ def demo(page):
     return page
 
 
-def test_a_homeowner_goes_from_first_visit_to_a_schedule_on_uploaded_prices(serve, visit):
-    page = set_password(visit(serve().url))
+def test_a_homeowner_goes_from_first_visit_to_a_late_start_and_its_history(serve, visit):
+    server = serve()
+    page = set_password(visit(server.url))
     page.get_by_role("link", name="Set up my home").click()
     expect(page.get_by_label("Currency")).to_have_value("NOK")
     page.get_by_label("Washing machine").uncheck()
@@ -29,11 +30,25 @@ def test_a_homeowner_goes_from_first_visit_to_a_schedule_on_uploaded_prices(serv
     page.get_by_role("button", name="Use these prices").click()
 
     runs = page.get_by_role("region", name="What runs when")
-    expect(runs).to_contain_text("Today, 20:45–22:00")
+    expect(runs).to_contain_text("Best: today at 20:45")
     expect(page.get_by_role("heading", name="the dishwasher running at night")).to_be_visible()
     page.get_by_role("button", name="Fine", exact=True).click()
+    expect(runs).to_contain_text("Best: tonight at 03:00")
+    page.get_by_role("button", name="It’s loaded").click()
     expect(runs).to_contain_text("Tonight, 03:00–04:15")
-    expect(page.get_by_text("No questions right now")).to_be_visible()
+
+    def come_back_at(now):
+        nonlocal server
+        server.kill()
+        server = serve("--port", server.url.split(":")[2].strip("/"), now=now)
+        page.reload()
+
+    come_back_at("2026-01-15T03:40:00+01:00")
+    page.get_by_role("button", name="It has only just started").click()
+    expect(runs).to_contain_text("03:40–04:55")
+    come_back_at("2026-01-15T08:00:00+01:00")
+    page.get_by_role("link", name="History").click()
+    expect(page.get_by_role("listitem").filter(has_text="kWh")).to_contain_text(["03:40–04:55 · 1.5 kWh · saved"])
 
 
 def test_the_demo_takes_another_amount_undo_and_not_now_without_reloading(serve, visit):
