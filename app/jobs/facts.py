@@ -1,5 +1,6 @@
 """What can happen to a job, and the states that it leads through."""
 
+from collections.abc import Iterable
 from datetime import datetime
 from enum import StrEnum, auto
 
@@ -89,10 +90,17 @@ class Call(Model):
     """A stretch in which the plan has `run_now` true.
 
     Without a report by `word_by`, the device has not run. With no `word_by`, it is taken to follow the plan.
-    A call `follows_suit` if the device was already on when it was made, so it started nothing.
+    A call `follows_suit` if the device was already on when it was made, so it started nothing. One of no
+    length tells a device that is on to stop.
     """
 
     start: datetime
     end: datetime
     word_by: datetime | None = None
     follows_suit: bool = False
+
+
+def made_by(calls: Iterable[Call], now: datetime) -> tuple[Call, ...]:
+    """The calls as far as they can no longer be taken back."""
+    made = (call for call in calls if call.start < now or call.end <= now)
+    return tuple(call.model_copy(update={"end": min(call.end, now)}) for call in made)

@@ -179,7 +179,9 @@ class _Choice:
 
     def _is_due(self, p: Progress) -> bool:
         cues = (call.start for call in p.job.calls if not call.follows_suit)
-        return p.state in OFF and any(abs(cue - self.fact.at) <= ON_TIME for cue in cues)
+        return p.state in OFF | {State.CALLED, State.ASSUMED} and any(
+            abs(cue - self.fact.at) <= ON_TIME for cue in cues
+        )
 
     def _is_just_over(self, p: Progress) -> bool:
         """A late start of a run that was only assumed, or a programme that runs over."""
@@ -204,10 +206,11 @@ class _Choice:
         return p.state in (State.MISSED, State.SHORT) and self.fact.at < p.job.closes + grace
 
     def _lacks_a_stop(self, p: Progress) -> bool:
-        if p.state not in OFF | {State.ELAPSED, State.SHORT, State.MISSED}:
+        if p.state not in OFF | {State.ELAPSED, State.SHORT, State.MISSED, State.CANCELLED}:
             return False
         is_on_cue = any(abs(call.end - self.fact.at) <= ON_TIME for call in p.job.calls)
-        return is_on_cue or (self._ended_within(p, HALF_A_DAY) and not p.past[-1].ended)
+        ran_last = p.last_end == max((other.last_end for other in self.lives if other.last_end), default=None)
+        return is_on_cue or (ran_last and self._ended_within(p, HALF_A_DAY) and not p.past[-1].ended)
 
     def _has_been_tried(self, p: Progress) -> bool:
         return p.state is State.PAUSED or (p.state is State.WAITING and p.job.was_called(self.fact.at))

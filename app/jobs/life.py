@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Set
 from datetime import datetime
 
 from app.jobs.draws import Draw
-from app.jobs.facts import OFF, OPEN, SIGHTINGS, Event, Fact, State
+from app.jobs.facts import OFF, OPEN, SIGHTINGS, Event, Fact, State, made_by
 from app.jobs.model import Job
 from app.jobs.progress import ON_TIME, Progress
 from app.jobs.runs import Run
@@ -40,6 +40,7 @@ _MOVES: list[tuple[Set[State], Event, Effect, State | None]] = [
     (UNMETERED | {S.METERED}, E.STOPPED, P.see_stop, S.PAUSED),
     (OFF | {S.ELAPSED}, E.STOPPED, P.see_late_stop, S.PAUSED),
     ({S.SHORT, S.MISSED}, E.STOPPED, P.see_late_stop, S.SHORT),
+    ({S.CANCELLED}, E.STOPPED, P.see_late_stop, SAME),
     (UNMETERED | {S.METERED}, E.FINISHED, P.see_finish, S.DONE),
     (OFF | {S.CALLED, S.ELAPSED, S.SHORT, S.MISSED}, E.FINISHED, P.see_late_finish, S.DONE),
     (UNMETERED | {S.METERED}, E.UNPLUGGED, P.see_stop, S.UNPLUGGED),
@@ -89,14 +90,17 @@ def reviewed(job: Job, now: datetime) -> Job:
         return job
     ran = progress.runs(now)
     as_planned = len(ran) == len(job.runs) and all(map(Run.is_like, ran, job.runs))
-    calls = tuple(call.model_copy(update={"end": min(call.end, now)}) for call in job.calls if call.start < now)
+    calls = made_by(job.calls, now)
     return job.but(calls=calls) if as_planned else job.but(calls=calls, runs=ran, usual_cost=None, is_priced=False)
 
 
 def over_at(draw: Draw, job: Job) -> datetime:
     """When the device is taken to have stopped or, if it was still drawing, its readings to have."""
-    if draw.kw or job.device.nature.can_pause:
+    if draw.kw:
         return draw.over_at
+    if job.device.nature.can_pause:
+        # It may only be pausing, unless it had been told to stop.
+        return draw.over_at if any(call.start < draw.end < call.end for call in job.calls) else draw.end
     return min(draw.over_at, max(draw.start + job.device.length, draw.end + LAST_PAUSE))
 
 
@@ -136,7 +140,7 @@ def _pass_time(progress: Progress, since: datetime, until: datetime, before: Eve
 
 
 def _events(job: Job, now: datetime, until: datetime | None) -> Iterator[Fact]:
-    """Of several at one moment: what the household said, then the plan, then what was seen."""
+    """Of several at one moment: what the household said, then the plan, then what was seen, then our "stop" to that."""
     said = [fact for fact in job.facts if fact.event not in SIGHTINGS and fact.event is not E.CANCELLED]
     seen = [event for fact in job.facts if fact not in said for event in _seen(fact, job, now)]
     starts = [fact.at for fact in seen if fact.event in (E.STARTED, E.MEASURED)]
@@ -147,7 +151,8 @@ def _events(job: Job, now: datetime, until: datetime | None) -> Iterator[Fact]:
         if fact.at < now or (fact.at == now and fact.event not in (E.DUE, E.CALLED))
         if fact.event not in (E.DUE, E.CALLED) or not any(fact.at - ON_TIME <= start <= fact.at for start in starts)
     ]
-    yield from (fact for fact in (*said, *planned, *seen) if not until or fact.at <= until)
+    refused = [Fact(event=E.RELEASED, at=call.end) for call in job.calls if call.start == call.end]
+    yield from (fact for fact in (*said, *planned, *seen, *refused) if not until or fact.at <= until)
 
 
 def _planned(job: Job) -> Iterator[Fact]:
@@ -166,7 +171,10 @@ def _seen(fact: Fact, job: Job, now: datetime) -> Iterator[Fact]:
         return
     is_extra = job.origin == "hand" and not job.last(E.REQUESTED)
     ends_it = fact.event is E.STOPPED and is_extra and not job.device.on_request
-    yield fact.model_copy(update={"event": E.FINISHED}) if ends_it else fact
+    if not ends_it or job.device.nature.can_pause:
+        yield fact
+    if ends_it:
+        yield fact.model_copy(update={"event": E.FINISHED})
     if (draw := fact.draw) and over_at(draw, job) <= now:
         stop = E.STOPPED if job.device.nature.can_pause and not is_extra else E.FINISHED
         yield Fact(event=E.READINGS_LOST if draw.kw else stop, at=draw.end)

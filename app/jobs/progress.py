@@ -93,8 +93,11 @@ class Progress:
 
     @property
     def is_filled(self) -> bool:
-        """A hub's lag leaves a minute or two undone, which is not worth another start."""
-        return bool(self.past) and (not (left := self.left) or left.length <= min(ON_TIME, self.whole.length / 10))
+        """A hub's lag leaves a minute or two undone, which is not worth another start unless one was planned."""
+        if not self.past or not (left := self.left):
+            return bool(self.past)
+        is_planned = any(call.start > self.past[-1].run.end for call in self.job.calls)
+        return left.length <= min(ON_TIME, self.whole.length / 10) and not is_planned
 
     @property
     def fills_at(self) -> datetime:

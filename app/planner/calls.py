@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from app.jobs.facts import Call, Event
+from app.jobs.facts import Call, Event, State, made_by
 from app.jobs.progress import Progress
 from app.jobs.runs import Run
 from app.planner.situation import Situation
@@ -15,7 +15,9 @@ PATIENCE, PATIENCE_WITH_READINGS = 10 * MINUTE, 25 * MINUTE
 def calls_for(progress: Progress, runs: Sequence[Run], situation: Situation) -> tuple[Call, ...]:
     """The calls that have been made, and one for each run that is still to come."""
     job, now, record = progress.job, situation.now, situation.record(progress.device.id)
-    calls = [call.model_copy(update={"end": min(call.end, now)}) for call in job.calls if call.start < now]
+    calls = list(made_by(job.calls, now))
+    if progress.state is State.REPORTED and not any(run.holds(now) for run in runs):
+        calls.append(Call(start=now, end=now, follows_suit=True))
     heard = any(f.event in (Event.STARTED, Event.STOPPED, Event.MEASURED) and not f.by_person for f in job.facts)
     is_metered = record.is_metered(now)
     patience = PATIENCE_WITH_READINGS if is_metered else PATIENCE
