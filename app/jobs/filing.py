@@ -13,7 +13,7 @@ from app.home.model import Home
 from app.jobs.facts import OFF, SIGHTINGS, Event, Fact, State
 from app.jobs.life import life, reviewed
 from app.jobs.model import Job, Window
-from app.jobs.progress import ON_TIME, SOON_AFTER, Progress
+from app.jobs.progress import LONGEST_OVERRUN, ON_TIME, SOON_AFTER, Progress
 from app.jobs.windows import new_job, requested, stamp
 from app.timing import DAY, HOUR, MINUTE, QUARTER
 
@@ -134,7 +134,14 @@ class _Choice:
             Event.STARTED: [self._is_on, self._is_due, self._is_just_over, self._is_ready, self._is_overdue],
             Event.MEASURED: [self._is_on, self._is_due, self._is_just_over, self._is_ready, self._is_overdue],
             Event.STOPPED: [self._is_on, self._lacks_a_stop],
-            Event.FINISHED: [self._is_on, self._has_been_tried, self._lacks_an_end, self._is_idle, self._is_the_first],
+            Event.FINISHED: [
+                self._has_run_over,
+                self._is_on,
+                self._has_been_tried,
+                self._lacks_an_end,
+                self._is_idle,
+                self._is_the_first,
+            ],
             Event.UNPLUGGED: [self._is_on, self._is_waiting],
             Event.PLUGGED_IN: [self._was_unplugged],
         }
@@ -169,6 +176,10 @@ class _Choice:
 
     def _ended_within(self, p: Progress, span: timedelta) -> bool:
         return p.last_end is not None and self.fact.at - p.last_end <= span
+
+    def _ran_last(self, p: Progress, within: timedelta) -> bool:
+        ends = [other.last_end for other in self.lives if other.last_end]
+        return self._ended_within(p, within) and p.last_end == max(ends)
 
     def _finished_within(self, span: timedelta) -> bool:
         facts = (fact for p in self.lives for fact in p.job.facts)
@@ -209,8 +220,18 @@ class _Choice:
         if p.state not in OFF | {State.ELAPSED, State.SHORT, State.MISSED, State.CANCELLED}:
             return False
         is_on_cue = any(abs(call.end - self.fact.at) <= ON_TIME for call in p.job.calls)
-        ran_last = p.last_end == max((other.last_end for other in self.lives if other.last_end), default=None)
-        return is_on_cue or (ran_last and self._ended_within(p, HALF_A_DAY) and not p.past[-1].ended)
+        return is_on_cue or (self._ran_last(p, HALF_A_DAY) and not p.past[-1].ended)
+
+    def _has_run_over(self, p: Progress) -> bool:
+        """A programme was seen to start and not to end, and the next load can't be over yet."""
+        if self._can_pause or p.state is not State.ELAPSED or not p.is_confirmed or p.past[-1].ended:
+            return False
+        since, until = p.past[-1].run.end - ON_TIME, self.fact.at - self.device.length / 2
+        is_overtaken = any(
+            other.state in (State.REPORTED, State.METERED) or any(since <= c.start <= until for c in other.job.calls)
+            for other in self.lives
+        )
+        return self._ran_last(p, LONGEST_OVERRUN) and not is_overtaken
 
     def _has_been_tried(self, p: Progress) -> bool:
         return p.state is State.PAUSED or (p.state is State.WAITING and p.job.was_called(self.fact.at))
@@ -218,7 +239,7 @@ class _Choice:
     def _lacks_an_end(self, p: Progress) -> bool:
         if p.state is State.MISSED:
             return p.job.was_called(self.fact.at) and self.fact.at <= p.job.closes + self._report_lag
-        return p.state in (State.ELAPSED, State.SHORT) and self._ended_within(p, self._report_lag)
+        return p.state in (State.ELAPSED, State.SHORT) and self._ran_last(p, self._report_lag)
 
     def _is_idle(self, p: Progress) -> bool:
         """It needs no run after all, unless this is about the job before it."""
