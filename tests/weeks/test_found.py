@@ -92,6 +92,23 @@ def test_a_start_just_after_another_jobs_end_answers_the_new_call(live):
     assert [row["status"] for row in car.rows("2026-01-15T12:00")] == ["confirmed", "confirmed"]
 
 
+def test_the_finish_of_a_programme_that_runs_over_leaves_the_next_load_alone(live):
+    washer = live(cycle(window=("12:00", "14:00"), on_request=True))
+    washer.send("12:00", "run-now")
+    washer.send("12:00:10", "started")
+    washer.send("12:00:20", "request")
+    washer.send("13:06", "finished")
+    assert washer.status("13:06")["next_start"]
+
+
+def test_a_finish_belongs_to_the_programme_that_ran_last(live):
+    washer = live(cycle(on_request=True))
+    washer.send("12:00", "started")
+    washer.send("14:00", "started")
+    washer.send("15:10", "finished")
+    assert [at(row["end"]) for row in washer.rows("18:00")] == [at("13:00"), at("15:10")]
+
+
 @pytest.mark.xfail(strict=True, reason="The server's clock is believed when it goes back.")
 def test_a_small_step_back_of_the_clock_leaves_a_running_device_on(live):
     washer = live(cycle(window=("12:00", "18:00"), on_request=True))

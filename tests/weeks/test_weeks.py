@@ -15,7 +15,7 @@ from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
 
-from hypothesis import HealthCheck, Phase, note, seed, settings
+from hypothesis import HealthCheck, Phase, assume, note, seed, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule, run_state_machine_as_test
 
@@ -31,8 +31,8 @@ IN_MEMORY = "/dev/shm" if Path("/dev/shm").is_dir() else None
 FIRST_DAYS = [datetime(2026, 3, 23, 11, tzinfo=UTC), datetime(2026, 10, 19, 11, tzinfo=UTC)]
 # A failure is told by its home's diary. Shrinking weeks of it would take hours.
 SETTINGS = settings(
-    max_examples=2,
-    stateful_step_count=100,
+    max_examples=1,
+    stateful_step_count=60,
     phases=[Phase.generate],
     database=None,
     deadline=None,
@@ -44,18 +44,23 @@ devices = st.integers(0, 11)
 
 
 class Weeks(RuleBasedStateMachine):
-    def __init__(self, tally):
+    def __init__(self, name, tally):
         super().__init__()
+        self.name = name
         self.tally, self.world, self.folder = tally, None, TemporaryDirectory(dir=IN_MEMORY)
 
     @initialize(chance=st.integers(0, 2**32))
     def move_in(self, chance):
-        self.random = Random(chance)
+        # Hypothesis begins with its simplest example, which is one rule over and over.
+        assume(chance)
+        self.random = Random(f"{self.name}/{chance}")
         now = self.random.choice(FIRST_DAYS) + self.random.randint(0, 4 * 86_400) * SECOND
         self.world = World(Path(self.folder.name), now, self.random, self.tally)
         self.household, self.audited, self.jobs = Household(self.world), now, 0
         self.tally["homes"] += 1
         self.household.new_prices()
+        for unit in self.random.sample(list(self.world.units.values()), 2):
+            self.household.set_never(unit)
         self.world.step()
 
     @rule(device=devices)
@@ -111,9 +116,13 @@ class Weeks(RuleBasedStateMachine):
             self.world.live(at_most=self.random.randint(1, 6 * HOUR // SECOND) * SECOND)
 
 
+def live(name, tally):
+    run_state_machine_as_test(seed(name)(lambda: Weeks(name, tally)), settings=SETTINGS)
+
+
 def test_simulated_homes_live_for_weeks(capsys):
-    tally, began, rounds = Tally(), time.process_time(), count()
+    tally, began, homes = Tally(), time.process_time(), count()
     while tally["steps"] < STEPS:
-        run_state_machine_as_test(seed(f"{SEED}/{next(rounds)}")(lambda: Weeks(tally)), settings=SETTINGS)
+        live(f"{SEED}/{next(homes)}", tally)
     with capsys.disabled():
         print(f"\n{tally}\n{1000 * (time.process_time() - began) / tally['steps']:9.1f}  ms a step")

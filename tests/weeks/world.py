@@ -43,7 +43,7 @@ class Unit:
 class World:
     def __init__(self, folder, now, random, tally):
         self.random, self.tally, self.diary = random, tally, []
-        self.post = Post(random, random.choice([0, 0, 0.1, 0.3]), tally)
+        self.post = Post(random, random.choice([0, 0.1, 0.3]), tally)
         # How long after a change of status the hubs poll.
         self.lag = random.randint(1, 40) * SECOND
         self.units = {name: self._unit(name) for name in random.choice(HOMES)}
@@ -125,6 +125,9 @@ class World:
 
     def stop(self, unit, *, is_done, on_cue):
         flow = unit.appliance.flow
+        if flow.start == self.now:
+            # Two reports with the same time could be taken in either order.
+            self.server.now += SECOND
         unit.appliance.stop(self.now)
         self.log(f"{unit.appliance.name} {'finishes' if is_done else 'stops'} after {flow.kwh:.2f} kWh")
         unit.hub.ended(self.now, flow, is_done=is_done, on_cue=on_cue)
