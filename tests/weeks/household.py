@@ -33,7 +33,9 @@ class Household:
 
     def skip(self, unit):
         if self._wish(unit, "skip"):
-            unit.needs.waive()
+            # After a holiday, the next job may be days away.
+            is_shown = unit.order.end and not unit.order.run_now
+            unit.needs.waive(until=unit.order.end if is_shown else self.world.now + 4 * DAY)
 
     # What people do to the appliances.
 

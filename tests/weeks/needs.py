@@ -76,9 +76,11 @@ class Needs:
         self.open.insert(len(self.requests), need := Need(now, now + DAY, least, self.appliance.job))
         self._may_run_late(need)
 
-    def waive(self):
+    def waive(self, until=None):
+        """Nothing that is known is owed any longer, nor a later turn whose window opens before `until`."""
         for need in self.open:
             need.least = 0
+        self._vague_until = max(filter(None, (self._vague_until, until)), default=None)
 
     def edited(self, now, *, moves=False):
         """Either the old terms or the new may hold for a job. A window with no room left is owed nothing."""
