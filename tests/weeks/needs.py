@@ -127,7 +127,7 @@ class Needs:
                 continue
             is_excused = self.hub.gaps(need.start - 12 * HOUR, need.end)
             is_met = need.got >= need.least - self._slack
-            self.tally.note("no job lost", is_excused and not (is_met or need.is_told))
+            self.tally.note("no job lost", is_excused)
             self.tally["jobs missed or short, and told"] += need.is_told and not is_met
             assert is_met or need.is_told or is_excused, (
                 f"{self.appliance.name} lost a job, and nobody was told: {need}"
