@@ -138,7 +138,11 @@ def _rushed(so_far: Commitment, start: datetime, board: Board) -> Commitment:
             # It has just been switched on, whatever the limit says.
             runs, start = (Run.of(rest, start, min(quarter, start + rest.length)),), quarter
         if left := progress.rest(*so_far.runs, *runs):
-            runs += board.first_parts(job, left, start, barred, is_on=progress.is_on, runs_over=True)
+            parts = board.first_parts(job, left, start, barred, is_on=progress.is_on, runs_over=True)
+            # Once it has stopped, it is not started again after its deadline.
+            last_end = max((run.end for run in (*so_far.runs, *runs)), default=None)
+            if not (parts and last_end and parts[0].start > last_end and parts[0].start >= job.closes):
+                runs += parts
     if not runs:
         return so_far
     settled, end = so_far.adding(runs), clock(runs[-1].end)
