@@ -38,7 +38,7 @@ _MOVES: list[tuple[Set[State], Event, Effect, State | None]] = [
     (OPEN | GIVEN_UP | {S.ELAPSED}, E.MEASURED, P.measure, S.METERED),
     ({S.ELAPSED, S.SHORT}, E.MEASURED_NOTHING, P.forget_what_was_assumed, S.SHORT),
     (UNMETERED | {S.METERED}, E.STOPPED, P.see_stop, S.PAUSED),
-    (OFF | {S.ELAPSED}, E.STOPPED, P.see_late_stop, S.PAUSED),
+    (OFF | {S.CALLED, S.ELAPSED}, E.STOPPED, P.see_late_stop, S.PAUSED),
     ({S.SHORT, S.MISSED}, E.STOPPED, P.see_late_stop, S.SHORT),
     ({S.CANCELLED}, E.STOPPED, P.see_late_stop, SAME),
     (UNMETERED | {S.METERED}, E.FINISHED, P.see_finish, S.DONE),

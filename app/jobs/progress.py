@@ -185,6 +185,7 @@ class Progress:
 
     def see_late_stop(self, fact: Fact) -> None:
         """We had taken it to be off. Either a start was never reported, or it ran on after it was told to stop."""
+        self.current = None
         last = self.past[-1] if self.past else None
         call = self._call_ending_near(fact.at)
         if call and call.start >= (self.last_end or EARLIEST) and self.left:

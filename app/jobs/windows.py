@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 from app.home.device import Device
 from app.home.model import Home
-from app.jobs.facts import Fact
+from app.jobs.facts import Event, Fact
 from app.jobs.model import Job, Origin, Window
 from app.timing import DAY, MINUTE, ceil_quarter, day_name, instant, is_skipped, local_day, minutes_between, span
 
@@ -53,7 +53,7 @@ def is_same_turn(one: Window, other: Window) -> bool:
 
 def stands_for(job: Job, window: Window) -> bool:
     """Whether the window has had its job in this one."""
-    if job.origin == "request" and job.opens <= window.middle < job.closes:
+    if job.last(Event.REQUESTED) and job.opens <= window.middle < job.closes:
         return True
     if not job.turn or _was_a_boost(job):
         return False
