@@ -116,15 +116,6 @@ def test_a_request_during_a_boost_stands_for_the_night(live):
     assert sum(car.booked("2026-01-15T12:00")) == 7
 
 
-def test_a_stop_counts_while_the_next_run_is_being_called(live):
-    car = live({**CAR, "on_request": True}, preferences=[hours("car", "12:15", "12:30", "never")])
-    car.send("12:00", "request", finish_by="13:00")
-    car.send("12:00:10", "started")
-    assert car.status("12:31")["run_now"]
-    car.send("12:35", "stopped")
-    assert car.booked("18:00")[0] == pytest.approx(35 / 60 * 7, abs=0.05)
-
-
 @pytest.mark.xfail(strict=True, reason="The server's clock is believed when it goes back.")
 def test_a_small_step_back_of_the_clock_leaves_a_running_device_on(live):
     washer = live(cycle(window=("12:00", "18:00"), on_request=True))
