@@ -51,6 +51,20 @@ def clock_from(start: datetime) -> Clock:
     return lambda: system_clock() + offset
 
 
+def steadied(clock: Clock) -> Clock:
+    """Stands still through a small step back, as when the time is synchronised. A device would be switched twice."""
+    latest = EARLIEST
+
+    def now() -> datetime:
+        nonlocal latest
+        moment = clock()
+        if not latest - 5 * MINUTE < moment < latest:
+            latest = moment
+        return latest
+
+    return now
+
+
 def _read_wall_time(value: object) -> time:
     if isinstance(value, time):
         return value

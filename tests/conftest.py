@@ -13,9 +13,10 @@ pytest_plugins = ["tests.house", "tests.remote"]
 
 class Clock:
     def __init__(self):
-        self.now = at("12:00")
+        self.now, self.tick = at("12:00"), timedelta()
 
     def __call__(self):
+        self.now += self.tick
         return self.now
 
     def advance(self, **length):

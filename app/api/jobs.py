@@ -2,7 +2,7 @@ from typing import Annotated
 
 from fastapi import Body, Header, Response
 
-from app.api.routing import Ctx, api_router
+from app.api.routing import Ctx, RawBody, api_router
 from app.jobs.habits import Habits
 from app.jobs.wishes import Wish
 from app.planner.plan import Plan
@@ -17,7 +17,7 @@ Key = Annotated[
     receipts.Key | None,
     Header(alias="Idempotency-Key", description="For a week, the same call with the same key changes nothing."),
 ]
-Sent = Annotated[Report | None, Body()]
+REPORT = {"requestBody": {"content": {"application/json": {"schema": Report.model_json_schema()}}}}
 
 
 def _wish(ctx: Context, home_id: str, device_id: str, action: jobs.Action, key: Key, wish: Wish | None = None) -> Plan:
@@ -25,8 +25,8 @@ def _wish(ctx: Context, home_id: str, device_id: str, action: jobs.Action, key: 
     return plans.current_plan(ctx, home_id)
 
 
-def _report(ctx: Context, home_id: str, device_id: str, what: jobs.Sighting, key: Key, sent: Sent) -> Plan:
-    jobs.report(ctx, home_id, device_id, what, sent or Report(), key)
+def _report(ctx: Context, home_id: str, device_id: str, what: jobs.Sighting, key: Key, body: bytes) -> Plan:
+    jobs.report(ctx, home_id, device_id, what, Report.read(body), key)
     return plans.current_plan(ctx, home_id)
 
 
@@ -64,20 +64,20 @@ def restore_job(ctx: Ctx, home_id: str, device_id: str, key: Key = None) -> Plan
     return _wish(ctx, home_id, device_id, "restore", key)
 
 
-@router.post("/devices/{device_id}/started")
-def report_start(ctx: Ctx, home_id: str, device_id: str, sent: Sent = None, key: Key = None) -> Plan:
+@router.post("/devices/{device_id}/started", openapi_extra=REPORT)
+def report_start(ctx: Ctx, home_id: str, device_id: str, sent: RawBody, key: Key = None) -> Plan:
     """It is drawing power. If that is not as planned, the plan is made to fit."""
     return _report(ctx, home_id, device_id, "started", key, sent)
 
 
-@router.post("/devices/{device_id}/stopped")
-def report_stop(ctx: Ctx, home_id: str, device_id: str, sent: Sent = None, key: Key = None) -> Plan:
+@router.post("/devices/{device_id}/stopped", openapi_extra=REPORT)
+def report_stop(ctx: Ctx, home_id: str, device_id: str, sent: RawBody, key: Key = None) -> Plan:
     """It is not drawing power, and the job isn't done. What is left is planned again."""
     return _report(ctx, home_id, device_id, "stopped", key, sent)
 
 
-@router.post("/devices/{device_id}/finished")
-def report_finish(ctx: Ctx, home_id: str, device_id: str, sent: Sent = None, key: Key = None) -> Plan:
+@router.post("/devices/{device_id}/finished", openapi_extra=REPORT)
+def report_finish(ctx: Ctx, home_id: str, device_id: str, sent: RawBody, key: Key = None) -> Plan:
     """The whole job is done. For a charge, that cancels its remaining runs."""
     return _report(ctx, home_id, device_id, "finished", key, sent)
 

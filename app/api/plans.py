@@ -1,9 +1,9 @@
 from typing import Annotated
 
-from fastapi import Depends, Query, Request
+from fastapi import Query
 from fastapi.concurrency import run_in_threadpool
 
-from app.api.routing import Ctx, api_router
+from app.api.routing import Ctx, RawBody, api_router
 from app.planner.plan import Plan
 from app.prices.draft import ReadOptions
 from app.services.homes import prices
@@ -14,15 +14,8 @@ router = api_router("prices and plans", "/homes/{home_id}")
 ANY_FILE = {"requestBody": {"required": True, "content": {"*/*": {"schema": {"type": "string", "format": "binary"}}}}}
 
 
-async def _raw_body(request: Request) -> bytes:
-    return await request.body()
-
-
-File = Annotated[bytes, Depends(_raw_body)]
-
-
 @router.put("/prices", openapi_extra=ANY_FILE)
-def put_prices(ctx: Ctx, home_id: str, file: File, options: Annotated[ReadOptions, Query()]) -> prices.Summary:
+def put_prices(ctx: Ctx, home_id: str, file: RawBody, options: Annotated[ReadOptions, Query()]) -> prices.Summary:
     """Send a price file as it is. Its prices replace stored ones for the same times, and the rest are kept."""
     return prices.upload(ctx, home_id, file, options)
 
@@ -33,7 +26,7 @@ def delete_prices(ctx: Ctx, home_id: str) -> None:
 
 
 @router.put("/solar", openapi_extra=ANY_FILE)
-def put_solar(ctx: Ctx, home_id: str, file: File) -> prices.SolarSummary:
+def put_solar(ctx: Ctx, home_id: str, file: RawBody) -> prices.SolarSummary:
     """Send a forecast, such as `{"intervals": [{"start", "end", "kw"}]}`. It replaces the stored one for its times."""
     return prices.upload_solar(ctx, home_id, file)
 

@@ -40,7 +40,7 @@ class Words:
     def say(self, message: Message) -> str:
         said = message.worded(self._written)
         first = message.values.get(message.text[1:].partition("}")[0])
-        opens_a_sentence = isinstance(first, Term) and message.text.startswith("{") and message.text.endswith(".")
+        opens_a_sentence = isinstance(first, Term) and message.text.startswith("{") and "." in message.text
         return sentence(said) if opens_a_sentence else said
 
     def _written(self, value: Value) -> str:

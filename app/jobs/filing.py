@@ -22,7 +22,9 @@ EARLY = 30 * MINUTE
 # A start this soon after a reported end is the first one, overtaken on its way.
 OVERTAKEN = MINUTE
 # A loaded machine that nobody reported on, and that starts this much later, has been loaded again.
-SAME_LOAD = 3 * HOUR
+SAME_LOAD = 6 * HOUR
+# A programme that is said to be running this soon after its time was up has run over. Later, it is the next load.
+STILL_RUNNING = 10 * MINUTE
 HALF_A_DAY = 12 * HOUR
 MAX_LOOSE = 50
 
@@ -200,19 +202,22 @@ class _Choice:
             return False
         if any(other.job.origin == "request" and self._is_waiting(other) for other in self.lives):
             return False
-        return not p.is_confirmed or (self.fact.event is Event.STARTED and not self._can_pause)
+        is_reported = self.fact.event is Event.STARTED and not self.fact.by_person
+        return not p.is_confirmed or (is_reported and not self._can_pause and self._ended_within(p, STILL_RUNNING))
 
     def _is_waiting(self, p: Progress) -> bool:
         return p.state in OFF and _since(p.job) <= self.fact.at
 
     def _is_ready(self, p: Progress) -> bool:
-        is_set_aside = p.state in (State.SKIPPED, State.UNPLUGGED) and _since(p.job) <= self.fact.at < p.job.closes
-        return is_set_aside or self._is_waiting(p)
+        """A machine is often switched on a moment before anyone says that it is loaded."""
+        is_set_aside = p.state in (State.SKIPPED, State.UNPLUGGED) and self.fact.at < p.job.closes
+        return (is_set_aside or p.state in OFF) and _since(p.job) - ON_TIME <= self.fact.at
 
     def _is_overdue(self, p: Progress) -> bool:
         """It never ran, or we only assumed so. A load that was missed is still in the machine."""
         if p.state is State.ELAPSED and not p.is_confirmed:
-            return self.fact.at < p.job.closes and (p.job.origin == "schedule" or self._ended_within(p, SAME_LOAD))
+            is_in_time, is_soon = self.fact.at < p.job.closes, self._ended_within(p, SAME_LOAD)
+            return (is_in_time and p.job.origin == "schedule") or (is_soon and (is_in_time or not self._can_pause))
         grace = timedelta() if self._can_pause else HALF_A_DAY
         return p.state in (State.MISSED, State.SHORT) and self.fact.at < p.job.closes + grace
 

@@ -15,7 +15,7 @@ from app.jobs.facts import Event, Fact, State
 from app.jobs.model import Job
 from app.jobs.shapes import typical_shape
 from app.schema import Model
-from app.timing import DAY, MINUTES_PER_DAY, WallTime, minute_of_day
+from app.timing import DAY, MINUTE, MINUTES_PER_DAY, WallTime, minute_of_day
 
 # Habits come from a device's latest jobs.
 JOBS_KEPT = 60
@@ -121,11 +121,17 @@ class Record(Model):
 
     habits: Habits = Habits()
     loose: tuple[Fact, ...] = ()
-    # When its power was last read, and since when it has been plugged in, unplugged or full.
+    # When its power was last read, since when it has been plugged in or unplugged, and when it was last read as full.
     metered_at: datetime | None = None
     plugged_in_at: datetime | None = None
     unplugged_at: datetime | None = None
     full_at: datetime | None = None
+
+    @property
+    def full_since(self) -> datetime | None:
+        """A car that has been away is no longer known to be full."""
+        moved = self.plugged_in_at or self.unplugged_at
+        return self.full_at if self.full_at and (not moved or self.full_at > moved - MINUTE) else None
 
     def is_metered(self, now: datetime) -> bool:
         return self.metered_at is not None and now - self.metered_at < DAY

@@ -13,7 +13,7 @@ from app.jobs.facts import OFF, OPEN, SIGHTINGS, Event, Fact, State, made_by
 from app.jobs.model import Job
 from app.jobs.progress import ON_TIME, Progress
 from app.jobs.runs import Run
-from app.timing import EARLIEST, MINUTE
+from app.timing import EARLIEST, HOUR, MINUTE
 
 S, E, P = State, Event, Progress
 Effect = Callable[[Progress, Fact], None]
@@ -43,7 +43,7 @@ _MOVES: list[tuple[Set[State], Event, Effect, State | None]] = [
     ({S.CANCELLED}, E.STOPPED, P.see_late_stop, SAME),
     (UNMETERED | {S.METERED}, E.FINISHED, P.see_finish, S.DONE),
     (OFF | {S.CALLED, S.ELAPSED, S.SHORT, S.MISSED}, E.FINISHED, P.see_late_finish, S.DONE),
-    (UNMETERED | {S.METERED}, E.UNPLUGGED, P.see_stop, S.UNPLUGGED),
+    (UNMETERED | {S.METERED}, E.UNPLUGGED, P.cut_off, S.UNPLUGGED),
     (OFF | {S.CALLED}, E.UNPLUGGED, P.give_up_waiting, S.UNPLUGGED),
     ({S.UNPLUGGED}, E.PLUGGED_IN, P.nothing, S.PAUSED),
     # The household.
@@ -55,24 +55,23 @@ _MOVES: list[tuple[Set[State], Event, Effect, State | None]] = [
     ({S.WAITING, S.CALLED}, E.SKIPPED, P.give_up_waiting, S.SKIPPED),
     (UNMETERED | {S.METERED}, E.CANCELLED, P.stop, S.CANCELLED),
     (OFF | {S.CALLED, S.UNPLUGGED}, E.CANCELLED, P.give_up_waiting, S.CANCELLED),
-    ({S.ELAPSED, S.DONE, S.MISSED, S.CANCELLED}, E.VOUCHED, P.vouch, S.DONE),
+    ({S.ELAPSED, S.DONE, S.MISSED, S.SKIPPED, S.CANCELLED}, E.VOUCHED, P.vouch, S.DONE),
     ({S.SHORT, S.UNPLUGGED}, E.VOUCHED, P.vouch, SAME),
     (set(State) - OPEN, E.DENIED, P.forget_everything, S.CANCELLED),
 ]
 TRANSITIONS = {(state, event): (effect, to) for states, event, effect, to in _MOVES for state in states}
 
-# Past its usual length, a programme is over once it has drawn nothing for this long.
-LAST_PAUSE = 5 * MINUTE
+# Past its usual length, a programme is over once it has drawn nothing, or sent nothing, for this long.
+LAST_PAUSE, LAST_READING = 5 * MINUTE, HOUR
 
 
 def life(job: Job, now: datetime, until: datetime | None = None) -> Progress:
     """The job as it is now. With `until`, as it was then, by what is known now."""
-    progress, time = Progress(job, job.device), EARLIEST
+    progress = Progress(job, job.device)
     for fact in sorted(_events(job, now, until), key=lambda fact: fact.at):
-        _pass_time(progress, time, fact.at, before=fact.event)
+        _pass_time(progress, fact.at, before=fact.event)
         _apply(progress, fact)
-        time = fact.at
-    _pass_time(progress, time, until or now)
+    _pass_time(progress, until or now)
     return progress
 
 
@@ -96,12 +95,11 @@ def reviewed(job: Job, now: datetime) -> Job:
 
 def over_at(draw: Draw, job: Job) -> datetime:
     """When the device is taken to have stopped or, if it was still drawing, its readings to have."""
-    if draw.kw:
-        return draw.over_at
     if job.device.nature.can_pause:
         # It may only be pausing, unless it had been told to stop.
-        return draw.over_at if any(call.start < draw.end < call.end for call in job.calls) else draw.end
-    return min(draw.over_at, max(draw.start + job.device.length, draw.end + LAST_PAUSE))
+        return draw.over_at if draw.kw or any(call.start < draw.end < call.end for call in job.calls) else draw.end
+    due = draw.start + job.device.length
+    return min(draw.over_at, max(due, draw.end) + LAST_READING if draw.kw else max(due, draw.end + LAST_PAUSE))
 
 
 def _apply(progress: Progress, fact: Fact) -> None:
@@ -123,15 +121,15 @@ def _by_what_ran(progress: Progress, state: State) -> State:
     return state
 
 
-def _pass_time(progress: Progress, since: datetime, until: datetime, before: Event | None = None) -> None:
+def _pass_time(progress: Progress, until: datetime, before: Event | None = None) -> None:
     """A job's time runs out, or its window closes. A report at that very moment goes first."""
     job = progress.job
 
     def has_come(moment: datetime) -> bool:
         return moment < until or (moment == until and before not in (E.STOPPED, E.FINISHED))
 
-    if progress.state in UNMETERED and has_come(since := progress.fills_at):
-        _apply(progress, Fact(event=E.FILLED, at=since))
+    if progress.state in UNMETERED and has_come(full := progress.fills_at):
+        _apply(progress, Fact(event=E.FILLED, at=full))
     # One that is to start as soon as it can may do so after its deadline.
     is_rushed = progress.state in OFF and (progress.hurried_at or progress.is_late)
     deadline = max([job.closes, *(call.end for call in job.calls if is_rushed)])
@@ -140,36 +138,29 @@ def _pass_time(progress: Progress, since: datetime, until: datetime, before: Eve
 
 
 def _events(job: Job, now: datetime, until: datetime | None) -> Iterator[Fact]:
-    """Of several at one moment: what the household said, then the plan, then what was seen, then our "stop" to that."""
+    """Of several at one moment: what the household said, the ends of calls, what was seen, and the calls it led to."""
     said = [fact for fact in job.facts if fact.event not in SIGHTINGS and fact.event is not E.CANCELLED]
     seen = [event for fact in job.facts if fact not in said for event in _seen(fact, job, now)]
     starts = [fact.at for fact in seen if fact.event in (E.STARTED, E.MEASURED)]
-    planned = [
-        fact
-        for fact in _planned(job)
-        # A run that is due at this very moment can still be moved, and one that began just before needs no call.
-        if fact.at < now or (fact.at == now and fact.event not in (E.DUE, E.CALLED))
-        if fact.event not in (E.DUE, E.CALLED) or not any(fact.at - ON_TIME <= start <= fact.at for start in starts)
-    ]
-    refused = [Fact(event=E.RELEASED, at=call.end) for call in job.calls if call.start == call.end]
-    yield from (fact for fact in (*said, *planned, *seen, *refused) if not until or fact.at <= until)
-
-
-def _planned(job: Job) -> Iterator[Fact]:
+    ended, made = [], []
     for call in job.calls:
-        if not call.follows_suit:
-            yield Fact(event=E.CALLED if call.word_by else E.DUE, at=call.start)
-        if call.word_by:
-            yield Fact(event=E.UNANSWERED, at=min(call.word_by, call.end))
-        if job.device.nature.can_pause:
-            yield Fact(event=E.RELEASED, at=call.end)
+        # A run that is due at this very moment can still be moved, and one that began just before needs no call.
+        if call.start < now and not (
+            call.follows_suit or any(call.start - ON_TIME <= at <= call.start for at in starts)
+        ):
+            made.append(Fact(event=E.CALLED if call.word_by else E.DUE, at=call.start))
+        if call.word_by and (overdue := min(call.word_by, call.end)) <= now:
+            ended.append(Fact(event=E.UNANSWERED, at=overdue))
+        if job.device.nature.can_pause and call.end <= now:
+            (ended if call.start < call.end else made).append(Fact(event=E.RELEASED, at=call.end))
+    yield from (fact for fact in (*said, *ended, *seen, *made) if not until or fact.at <= until)
 
 
 def _seen(fact: Fact, job: Job, now: datetime) -> Iterator[Fact]:
     """A start by hand promises nothing, so its stop is its end. Only on request can a stop mean "go on later"."""
     if fact.may_be_a_blip and fact.draw and over_at(fact.draw, job) <= now:
         return
-    is_extra = job.origin == "hand" and not job.last(E.REQUESTED)
+    is_extra = not job.is_owed
     ends_it = fact.event is E.STOPPED and is_extra and not job.device.on_request
     if not ends_it or job.device.nature.can_pause:
         yield fact

@@ -80,6 +80,8 @@ class Job(Model):
     usual_start: datetime | None = None
     usual_cost: float | None = None
     reasons: Reasons = Reasons()
+    # How much it had got when the household was last told that it was missed or short.
+    announced_kwh: float | None = None
 
     @property
     def window(self) -> Window:
@@ -88,6 +90,11 @@ class Job(Model):
     @property
     def is_open(self) -> bool:
         return self.state in OPEN
+
+    @property
+    def is_owed(self) -> bool:
+        """A start by hand promises nothing, unless a request follows it."""
+        return self.origin != "hand" or self.last(Event.REQUESTED) is not None
 
     @property
     def has_run(self) -> bool:

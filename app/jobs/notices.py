@@ -23,7 +23,7 @@ def notice(job: Job) -> Message | None:
         if job.calls:
             return _("{device} was to be done by {time}, but it never started.", device=device, time=deadline)
         return _("{device} didn’t run: no time was found for it before {time}.", device=device, time=deadline)
-    if job.state not in (State.SHORT, State.UNPLUGGED) or not job.runs or job.origin == "hand":
+    if job.state not in (State.SHORT, State.UNPLUGGED) or not job.runs or not job.is_owed:
         return None
     if not job.device.nature.can_pause:
         return _(

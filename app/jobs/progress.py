@@ -183,6 +183,12 @@ class Progress:
         self.stop(fact)
         self.hurried_at, self.is_late = None, False
 
+    def cut_off(self, fact: Fact) -> None:
+        """That a car has left shows that it is off, not that it was ever on."""
+        was_seen = self.is_confirmed
+        self.see_stop(fact)
+        self.past[-1:] = [stretch._replace(seen=was_seen) for stretch in self.past[-1:]]
+
     def see_late_stop(self, fact: Fact) -> None:
         """We had taken it to be off. Either a start was never reported, or it ran on after it was told to stop."""
         self.current = None
@@ -221,7 +227,7 @@ class Progress:
             if not last.ended and since <= LONGEST_OVERRUN:
                 self.current = self.past.pop()
                 self.see_finish(fact)
-        elif self.job.was_called(fact.at):
+        elif self.job.was_called(fact.at) and not fact.by_person:
             self._work_back_from(fact)
 
     def vouch(self, fact: Fact) -> None:

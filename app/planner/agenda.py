@@ -24,7 +24,8 @@ def agenda(situation: Situation) -> list[Job]:
     """The situation's jobs, without those that have no reason left to be, and with the new ones."""
     now, by_device = situation.now, defaultdict[str, list[Job]](list)
     for job in situation.jobs:
-        by_device[job.device.id].append(reviewed(job, now) if job.is_open or job.state is State.UNPLUGGED else job)
+        may_move = job.is_open or job.state is State.UNPLUGGED
+        by_device[job.device.id].append(_caught_up(job, situation) if may_move else job)
     by_device.update({name: [job for job in jobs if not _was_a_blip(job)] for name, jobs in by_device.items()})
     devices = situation.devices
     for name in TopologicalSorter({d.id: [d.after] if d.after else [] for d in devices.values()}).static_order():
@@ -33,6 +34,22 @@ def agenda(situation: Situation) -> list[Job]:
     for name in by_device.keys() - devices.keys():
         by_device[name] = [kept for job in by_device[name] if (kept := _called_off(job, now))]
     return [job for name in {**devices, **by_device} for job in by_device[name]]
+
+
+def _caught_up(job: Job, situation: Situation) -> Job:
+    """A reading holds until the next, so it also speaks of a job that has come up since."""
+    record, now = situation.record(job.device.id), situation.now
+    asked = job.last(Event.REQUESTED, Event.HURRIED, Event.STARTED, Event.MEASURED)
+
+    def holds(since: datetime) -> bool:
+        return job.is_open and not (asked and asked.at >= since)
+
+    if (since := record.unplugged_at) and holds(since) and job.opens <= now:
+        job = job.after(Fact(event=Event.UNPLUGGED, at=max(since, job.opens)))
+    # A full car may yet be driven, so its job stays until it is due.
+    elif (since := record.full_since) and holds(since) and job.calls and job.calls[0].start <= now:
+        job = job.after(Fact(event=Event.FINISHED, at=max(since, job.calls[0].start), by_level=True))
+    return reviewed(job, now)
 
 
 def _was_a_blip(job: Job) -> bool:
@@ -57,12 +74,13 @@ class Ledger:
     leads: list[Job]
 
     def updated(self) -> list[Job]:
+        self.jobs = [self._after_its_lead(job) for job in self.jobs]
         self.jobs = [kept for job in self.jobs if (kept := self._as_things_are(job) if job.is_open else job)]
         # A job that nothing has happened to is only the schedule's suggestion, and is made afresh.
         drafts = [job for job in self.jobs if self._is_a_draft(job)]
         self.jobs = [job for job in self.jobs if not self._is_a_draft(job)]
         if not self.device.on_request and (job := self.next_by_schedule(drafts)):
-            self.jobs.append(self._as_plugged(reviewed(job, self._now)))
+            self.jobs.append(_caught_up(job, self.situation))
         return self.jobs
 
     def next_by_schedule(self, drafts: list[Job]) -> Job | None:
@@ -85,6 +103,14 @@ class Ledger:
         is_untouched = job.origin == "schedule" and job.state is State.WAITING and not job.facts
         return is_untouched and not job.was_called(self._now) and not job.has_its_timer_set(self._now)
 
+    def _after_its_lead(self, job: Job) -> Job:
+        """In a home with no hub, a job that was assumed to follow another can't have, if that has only now begun."""
+        lead = next((lead for lead in self.leads if lead.id == job.follows and lead.is_open), None)
+        start = lead.last(Event.STARTED) if lead else None
+        if start and start.by_person and job.was_called(start.at) and not job.confirmed:
+            return reviewed(job.but(calls=(), runs=()), self._now)
+        return job
+
     def _as_things_are(self, job: Job) -> Job | None:
         """An open job follows edits of its device, as far as it still can."""
         if self._is_a_draft(job):
@@ -95,9 +121,9 @@ class Ledger:
             job = job.but(device=self.device)
         elif progress.device != self.device and self.device.nature.can_pause and self.device.kind == job.device.kind:
             job = job.after(Fact(event=Event.EDITED, at=now, device=self.device))
-        if not (timed := self._retimed(job)):
+        if not (timed := self._retimed(self._behind(job))):
             return reviewed(job, now) if progress.is_under_way or job.has_its_timer_set(now) else None
-        job = self._as_plugged(reviewed(self._behind(timed), now))
+        job = reviewed(timed, now)
         is_being_retried = job.state in OFF and job.was_called(now) and not progress.hurried_at
         if is_being_retried and not job.device.nature.can_pause and not self._still_fits(job, progress.left):
             return self._given_up(job)
@@ -109,7 +135,7 @@ class Ledger:
         if job.origin == "hand":
             return job
         if job.origin == "request":
-            window = job.wished(windows.requested(self.device, home.zone, job.facts[0]))
+            window = job.wished(self._requested(job))
             return job.but(**window._asdict()) if window.closes > max(self._now, window.opens) else job
         if self.device.on_request or not job.turn:
             return None
@@ -122,20 +148,26 @@ class Ledger:
         window = job.wished(turn)
         return job.but(turn=turn, **window._asdict()) if window.closes > max(self._now, window.opens) else job
 
-    def _as_plugged(self, job: Job) -> Job:
-        """A reading holds until the next, so it also speaks of a job that has come up since."""
-        record, now = self.situation.record(self.device.id), self._now
-        asked = job.last(Event.REQUESTED, Event.HURRIED, Event.STARTED, Event.MEASURED)
-        for event, since in ((Event.UNPLUGGED, record.unplugged_at), (Event.FINISHED, record.full_at)):
-            if not since or not job.is_open or job.opens > now or (asked and asked.at >= since):
-                continue
-            # A full car may yet be driven, so its job stays until it is due.
-            due = [job.opens] if event is Event.UNPLUGGED else [call.start for call in job.calls if call.start <= now]
-            if due:
-                job = reviewed(
-                    job.after(Fact(event=event, at=max(since, due[0]), by_level=event is Event.FINISHED)), now
-                )
-        return job
+    def _requested(self, job: Job) -> Window:
+        """With no deadline of its own, it takes a later window if its lead leaves no room in this one."""
+        request, zone = job.facts[0], self.situation.home.zone
+        window = windows.requested(self.device, zone, request)
+        lead = next((lead for lead in self.leads if lead.id == job.follows and _leads(lead)), None)
+        if not lead or request.closes or (ready := self._end_of(lead)) <= request.at:
+            return window
+        end = ceil_quarter(ready) + self.device.length
+        if end <= window.closes:
+            return window
+        return windows.requested(self.device, zone, request.model_copy(update={"at": max(ready, window.closes)}))
+
+    def _end_of(self, lead: Job) -> datetime:
+        """At the earliest."""
+        progress = life(lead, self._now)
+        if lead.has_run or (lead.runs and (progress.is_late or (progress.is_on and not lead.device.nature.can_pause))):
+            return lead.runs[-1].end
+        left = progress.rest(*progress.runs(self._now))
+        start = self._now if progress.is_under_way else ceil_quarter(max(lead.opens, self._now))
+        return start + left.length if left else start
 
     def _given_up(self, job: Job) -> Job:
         return reviewed(job.after(Fact(event=Event.CLOSED, at=self._now)), self._now)
@@ -178,13 +210,7 @@ class Ledger:
 
     def _turns_after(self, lead: Job) -> list[Window]:
         """The first window within a day that has room after the lead, and the next if the lead may run into it."""
-        home, progress = self.situation.home, life(lead, self._now)
-        if lead.has_run or (lead.runs and progress.is_on and not lead.device.nature.can_pause):
-            ready = lead.runs[-1].end
-        else:
-            left = progress.rest(*progress.runs(self._now))
-            start = self._now if progress.is_under_way else ceil_quarter(max(lead.opens, self._now))
-            ready = start + left.length if left else start
+        home, ready = self.situation.home, self._end_of(lead)
         turns = [turn for turn in windows.scheduled(self.device, home, ready) if turn.opens < ready + DAY]
         roomy = [turn for turn in turns if ceil_quarter(max(turn.opens, ready)) + self.device.length <= turn.closes]
         if not roomy:

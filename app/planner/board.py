@@ -86,19 +86,29 @@ class Board:
         return (Run.of(device, self.horizon.at(first + slots.item(0))),) if len(slots) else ()
 
     def first_parts(
-        self, job: Job, rest: Device, start: datetime, barred_from: Floats, *, is_on: bool, runs_over: bool
+        self,
+        job: Job,
+        rest: Device,
+        start: datetime,
+        barred_from: Floats,
+        last_end: datetime | None,
+        *,
+        runs_over: bool,
     ) -> tuple[Run, ...]:
-        """As much of a charge as fits, as early as it can. One that `runs_over` its deadline does so unbroken."""
+        """As much of a charge as fits, as early as it can. `last_end` is that of its runs so far.
+
+        One that `runs_over` may start or run on after its deadline, but doesn't start again.
+        """
         free = (self._room >= rest.profile[0]) & (barred_from == 15) & ~in_gaps(job, self.horizon)
         left, runs = rest.length, list[Run]()
         shortest = (rest.min_run_minutes or 0) * MINUTE
         for opens, closes in self._stretches(free, start):
-            if left <= 0 * MINUTE or (opens >= job.closes and (runs or not runs_over)):
+            if left <= 0 * MINUTE or (opens >= job.closes and not (runs_over and last_end in (None, opens))):
                 break
             end = min(opens + left, closes, closes if runs_over else job.closes)
-            if end - opens >= min(shortest, left) or (is_on and opens == start):
+            if end - opens >= min(shortest, left) or opens == last_end:
                 runs.append(Run.of(rest, opens, end))
-                left -= end - opens
+                left, last_end = left - (end - opens), end
         return tuple(runs)
 
     def _stretches(self, free: Mask, start: datetime) -> Iterator[tuple[datetime, datetime]]:

@@ -93,12 +93,15 @@ def _kept_on(so_far: Commitment, board: Board) -> Commitment:
     progress, rest, now = so_far.progress, so_far.rest, board.beliefs.now
     job, current = progress.job, progress.current
     assert current
-    told_off = max((call.end for call in job.calls if call.start <= now), default=now)
-    if progress.state is State.METERED and any(current.run.profile_kw) and told_off <= now:
-        drawn = progress.last_end or now
+    told_off = max((call.end for call in job.calls if call.start <= now), default=None)
+    if progress.state is State.METERED and any(current.run.profile_kw) and told_off and told_off <= now:
         stray = current.run.model_copy(update={"start": now, "end": ceil_quarter(now) + QUARTER})
-        if job.calls:
-            return replace(so_far, stray=(stray,) if drawn > told_off + ON_TIME else ())
+        is_ignoring_us = (progress.last_end or now) > told_off + ON_TIME
+        if rest and rest.length < MINUTE:
+            rest = None
+        # Unless this is a planned pause, it draws less than we thought, and needs longer.
+        if not rest or is_ignoring_us or any(call.start > now for call in job.calls):
+            return replace(so_far, rest=rest, stray=(stray,) if is_ignoring_us else ())
     if not rest:
         return so_far
     shortest = (rest.min_run_minutes or 0) * MINUTE
@@ -138,11 +141,8 @@ def _rushed(so_far: Commitment, start: datetime, board: Board) -> Commitment:
             # It has just been switched on, whatever the limit says.
             runs, start = (Run.of(rest, start, min(quarter, start + rest.length)),), quarter
         if left := progress.rest(*so_far.runs, *runs):
-            parts = board.first_parts(job, left, start, barred, is_on=progress.is_on, runs_over=True)
-            # Once it has stopped, it is not started again after its deadline.
             last_end = max((run.end for run in (*so_far.runs, *runs)), default=None)
-            if not (parts and last_end and parts[0].start > last_end and parts[0].start >= job.closes):
-                runs += parts
+            runs += board.first_parts(job, left, start, barred, last_end, runs_over=True)
     if not runs:
         return so_far
     settled, end = so_far.adding(runs), clock(runs[-1].end)

@@ -99,6 +99,8 @@ class Compiled:
         applies = touches(preference)
         for own in () if is_never else self.beliefs.own_twins(preference):
             applies &= ~touches(own)
+        if cost is None and one.can_start_as_asked and self.beliefs.is_shown_by_use(preference):
+            applies[0] = False
         return applies
 
     @cached_property

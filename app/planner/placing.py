@@ -101,7 +101,8 @@ class Placer:
             lead = runs.get(job.follows or "") if not variable.committed else None
             start = max(variable.ready, ceil_quarter(lead[-1].end)) if lead else variable.ready
             barred = board.barred_from(rest.id, board.nevers(rest.id))
-            parts = board.first_parts(job, rest, start, barred, is_on=variable.is_on_until_ready, runs_over=False)
+            last_end = variable.committed[-1].end if variable.committed else None
+            parts = board.first_parts(job, rest, start, barred, last_end, runs_over=False)
             if lead is not None and (not lead or rest.max_wait_minutes is not None):
                 parts = ()
             if parts and parts[0].start > (job.start_by or parts[0].start):

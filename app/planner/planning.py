@@ -98,7 +98,7 @@ def _placed(placer: Placer) -> Iterator[Job]:
         job, progress, runs = commitment.job, commitment.progress, joined([*commitment.runs, *new])
         if new:
             reasons = explain(placement, index, words)
-        elif not (rest := progress.rest(*runs)) or (runs and not rest.nature.can_pause):
+        elif not (rest := progress.rest(*runs)) or (runs and (not rest.nature.can_pause or rest.length < MINUTE)):
             kept = job.reasons.model_copy(update={"obstacle": None})
             reasons = Reasons(why=commitment.why) if commitment.why else kept
         elif runs and runs[-1].end > situation.now:
@@ -127,7 +127,7 @@ def _changes(jobs: Sequence[Job], situation: Situation) -> Iterator[datetime | N
             call.word_by and min(call.word_by, call.end) for call in job.calls if _awaits(job, call.start, situation)
         )
         yield job.opens if record.unplugged_at else None
-        yield job.runs[0].start if record.full_at and job.runs else None
+        yield job.runs[0].start if record.full_since and job.runs else None
         if job.state is State.METERED and (measured := job.last(Event.MEASURED)) and measured.draw:
             yield over_at(measured.draw, job)
             yield from (run.end - MINUTE for run in job.runs)

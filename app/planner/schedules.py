@@ -110,7 +110,7 @@ class Load:
             )
             edges, profile = since.clip(0, run.minutes), np.array(run.profile_kw)
             steps = (np.array([edges[:-1] + 1e-6, edges[1:] - 1e-6]) // 15).astype(int).clip(0, len(profile) - 1)
-            minutes[slots] = np.maximum(minutes[slots], edges[1:] - since[:-1])
+            minutes[slots] = np.maximum(minutes[slots], (edges[1:] - since[:-1]).round(6))
             power[slots] = np.maximum(power[slots], profile[steps].max(axis=0))
             energy[slots] += np.diff(energy_by(run.profile_kw, edges))
         return cls(minutes, power, energy)

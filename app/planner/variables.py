@@ -12,7 +12,7 @@ from app.jobs.model import Job
 from app.jobs.runs import Run
 from app.planner.commitments import Commitment
 from app.planner.schedules import Floats, Load, Schedules, ways_to_run
-from app.timing import Horizon
+from app.timing import Horizon, ceil_quarter
 
 
 @dataclass(frozen=True)
@@ -45,6 +45,12 @@ class Variable:
     def is_on_until_ready(self) -> bool:
         """Then any other start than at `ready` is a pause."""
         return self.commitment.progress.is_on and bool(self.committed) and self.committed[-1].end == self.ready
+
+    @property
+    def can_start_as_asked(self) -> bool:
+        """Whether its first value is to start on the spot, as the household would have without us."""
+        asked = self.job.usual_start if self.job.origin == "request" and self.schedules.left_out else None
+        return asked is not None and self.start_of(0) == ceil_quarter(asked)
 
     @cached_property
     def load(self) -> Load:

@@ -127,6 +127,10 @@ class Beliefs:
         device = self.home.device(preference.about[0])
         return device is not None and self.home.is_noisy(device) and leaves_the_night_open(device)
 
+    def is_shown_by_use(self, preference: Preference) -> bool:
+        """Whoever loads a machine doesn't mind it starting there and then. Others in the home may be asleep, though."""
+        return preference.id not in self._own and not is_about_the_night(preference)
+
     def shuns_the_night(self, device: Device) -> bool:
         """Its own hours keep it out of the night, and no preference would do so when a request reaches past them."""
         if not device.noisy or self.home.supplies_questions or has_night_hours(device):

@@ -10,7 +10,7 @@ from typing import Self
 from app.services.plans.workers import Workers
 from app.store.database import Database
 from app.store.migrate import migrate
-from app.timing import Clock
+from app.timing import Clock, steadied
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Context:
     def open(cls, folder: Path, clock: Clock) -> Self:
         database = Database(folder)
         migrate(database)
-        return cls(database, clock)
+        return cls(database, steadied(clock))
 
     def close(self) -> None:
         self.workers.close()

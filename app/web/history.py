@@ -31,4 +31,4 @@ def history_csv(page: InHome) -> Response:
 @router.post("/history")
 def say_whether_it_ran(page: InHome, form: Posted) -> Response:
     jobs.say_whether_it_ran(page.ctx, page.home.id, form["job"], ran=form["ran"] == "yes")
-    return page.back_to("history_page")
+    return page.back_to("today" if form["from"] == "today" else "history_page")

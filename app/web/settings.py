@@ -37,9 +37,12 @@ def save_settings(page: InHome, form: Posted) -> Response:
         return validated(Home, {**kept, **entered, "supply_questions": bool(form["supply_questions"])})
 
     try:
-        homes.change(page.ctx, page.home.id, edit)
+        changed = homes.change(page.ctx, page.home.id, edit)
     except Refusal as refusal:
         return page.refuse("settings/page.html", form, refusal, **_choices(page))
+    if changed.currency != page.home.currency:
+        check = _("Saved. Your tariff, fees and own rules have kept their numbers, so check them in the new currency.")
+        return page.back_to("settings_page", check)
     return page.back_to("settings_page", _("Saved."))
 
 

@@ -76,7 +76,7 @@ def test_plugging_in_asks_for_a_charge_and_unplugging_ends_it(nightly):
     h = nightly(car(on_request=True)).reads("car", connected=False)
     assert h.at("19:00").reads("car", connected=True).runs("car") == ["15 02:00-04:00"]
     h.at("15 03:00").reads("car", connected=True).reads("car", connected=False)
-    assert (h.is_on("car"), h.history) == (False, [("15 02:00-03:00", 7, "confirmed")])
+    assert (h.is_on("car"), h.history) == (False, [("15 02:00-03:00", 7, "planned")])
     assert h.plan["notices"][0]["text"] == "The car was unplugged with 7 kWh of 14 kWh."
     assert h.at("15 18:30").reads("car", connected=True).kwh_ahead("car") == 14
     assert h.at("15 21:00").reads("car", connected=True).kwh_ahead("car") == 14

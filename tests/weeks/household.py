@@ -146,9 +146,6 @@ class Household:
 
     def set_the_clock_back(self):
         """It is right again at the next moment."""
-        # A step back over a start or a stop is a known fault: see `test_found`. So the home is left to rest first.
-        while self.world.now - self.world.stirred_at < 2 * MINUTE:
-            self.world.live(at_most=2 * MINUTE)
         self.server.behind = self.random.choice([2, 20, 60]) * SECOND
         self.world.log(f"the clock goes back by {self.server.behind}")
         self.world.tally["clock set back"] += 1

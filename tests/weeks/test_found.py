@@ -116,7 +116,6 @@ def test_a_request_during_a_boost_stands_for_the_night(live):
     assert sum(car.booked("2026-01-15T12:00")) == 7
 
 
-@pytest.mark.xfail(strict=True, reason="The server's clock is believed when it goes back.")
 def test_a_small_step_back_of_the_clock_leaves_a_running_device_on(live):
     washer = live(cycle(window=("12:00", "18:00"), on_request=True))
     washer.send("13:00:10", "run-now")
@@ -124,7 +123,6 @@ def test_a_small_step_back_of_the_clock_leaves_a_running_device_on(live):
     assert washer.status("13:00:05")["run_now"]
 
 
-@pytest.mark.xfail(strict=True, reason="A plug's readings are not split where the next job was called.")
 def test_a_second_load_that_we_start_soon_after_the_first_is_seen(live):
     washer = live(cycle(on_request=True, minutes=40))
     washer.send("12:00", "run-now")

@@ -50,7 +50,7 @@ class World:
         if "dryer" in self.units and random.random() < 0.7:
             self.units["dryer"].appliance.settings |= {"after": "washer", "on_request": False}
         self.limit, self.nevers, self.holiday = random.choice([None, 9, 11]), [], ()
-        self.notices, self.away_until, self.stirred_at = set(), None, now
+        self.notices, self.away_until = set(), None
         self.server = Server(folder, now, self.as_json())
 
     @property
@@ -77,7 +77,6 @@ class World:
         }
 
     def log(self, text):
-        self.stirred_at = self.now
         self.diary.append(f"{self.now:%m-%d %H:%M:%S}Z {text}")
 
     def live(self, at_most):

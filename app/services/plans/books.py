@@ -10,7 +10,7 @@ from app.home.model import Home
 from app.home.words import Words
 from app.jobs.habits import JOBS_KEPT, Habits, Record
 from app.jobs.model import Job
-from app.jobs.notices import is_news, notice
+from app.jobs.notices import is_news
 from app.planner.costing import costed
 from app.planner.plan import shown_notice
 from app.services.connections import events
@@ -27,15 +27,21 @@ def save(session: Session, home: Home, before: Sequence[Job], after: Sequence[Jo
     for job_id in old.keys() - kept:
         if row := session.get(JobRow, (home.id, job_id)):
             session.delete(row)
+    changed = [_announced(session, job, Words(home, now)) if is_news(job, after, now) else job for job in changed]
     for job in changed:
-        row = session.get(JobRow, (home.id, job.id))
-        was_told = row is not None and notice(situation.job_of(row)) is not None
-        if not was_told and is_news(job, after, now) and (news := shown_notice(job, Words(home, now))):
-            events.announce_notice(session, home.id, news, now)
         _put(session, home.id, job)
     if unpriced := [job for job in changed if not job.is_priced]:
         price(session, home, unpriced)
     return bool(changed or old.keys() - kept)
+
+
+def _announced(session: Session, job: Job, words: Words) -> Job:
+    """Once, however often a loose plug ends and resumes it, unless it has got much further since."""
+    was_told = job.announced_kwh is not None and abs(job.energy_kwh - job.announced_kwh) <= job.needed_kwh / 10
+    if was_told or not (news := shown_notice(job, words)):
+        return job
+    events.announce_notice(session, words.home.id, news, words.now)
+    return job.but(announced_kwh=job.energy_kwh)
 
 
 def price(session: Session, home: Home, jobs: Iterable[Job]) -> None:

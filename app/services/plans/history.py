@@ -8,7 +8,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from app.jobs.facts import State
+from app.jobs.facts import Event, State
 from app.jobs.model import Job
 from app.jobs.notices import notice
 from app.schema import Model
@@ -55,12 +55,14 @@ class Period(Amounts):
 
 
 def jobs(ctx: Context, home_id: str, since: datetime) -> list[Job]:
-    """Those that have runs, past or planned, or were missed. In the order of their starts."""
+    """Those that have runs, past or planned, or were missed or denied. In the order of their starts."""
     plans.current_or_last(ctx, home_id)
     with ctx.db.read() as session:
         found = [situation.job_of(row) for row in stored.closing(session, homes.get(session, home_id).id, since)]
-    told = (job for job in found if job.runs or (job.state is State.MISSED and notice(job)))
-    return sorted(told, key=lambda job: job.runs[0].start if job.runs else job.closes)
+    told = (job for job in found if job.runs or job.last(Event.DENIED) or (job.state is State.MISSED and notice(job)))
+    return sorted(
+        told, key=lambda job: job.runs[0].start if job.runs else job.calls[0].start if job.calls else job.closes
+    )
 
 
 def ended_jobs(ctx: Context, home_id: str, since: datetime = EARLIEST) -> list[Job]:

@@ -2,16 +2,17 @@
 
 from collections.abc import Callable
 from datetime import datetime
-from typing import Literal
+from typing import Literal, Self
 
 from pydantic import Field
 
 from app.errors import NotFound, Refusal
-from app.jobs.facts import Event, Fact, State
+from app.files import decode, parse_json
+from app.jobs.facts import Event, Fact
 from app.jobs.life import reviewed
 from app.jobs.wishes import Wish, Wishes
 from app.messages import _
-from app.schema import Model
+from app.schema import Model, validated
 from app.services.context import Context
 from app.services.plans import receipts, situation
 from app.services.plans.desk import desk
@@ -28,6 +29,15 @@ OLDEST_REPORT = 30 * DAY
 
 class Report(Model):
     at: Instant | None = Field(None, description="When it happened, if that was not just now.")
+
+    @classmethod
+    def read(cls, body: bytes) -> Self:
+        """Hubs send whatever their trigger held, so all but `at` is ignored."""
+        try:
+            sent = parse_json(decode(body))
+        except Refusal:
+            sent = None
+        return validated(cls, {"at": sent.get("at")} if isinstance(sent, dict) else {})
 
 
 def wish(ctx: Context, home_id: str, device_id: str, action: Action, wish: Wish, key: str | None = None) -> None:
@@ -71,7 +81,7 @@ def report(
 def say_whether_it_ran(ctx: Context, home_id: str, job_id: str, *, ran: bool) -> None:
     with desk(ctx, home_id) as at_desk:
         row = at_desk.session.get(JobRow, (home_id, job_id))
-        if not row or not ((job := situation.job_of(row)).has_run or job.state is State.MISSED):
+        if not row or (job := situation.job_of(row)).is_open:
             raise NotFound(_("No such job has run."))
         fact = Fact(event=Event.VOUCHED if ran else Event.DENIED, at=at_desk.now)
         at_desk.save([job], [reviewed(job.after(fact), at_desk.now)])

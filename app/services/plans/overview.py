@@ -20,6 +20,7 @@ from app.store.tables import PlanRow
 from app.timing import DAY, HOUR, Horizon
 
 LONGEST_TIMELINE = 2 * DAY
+ASK_IF_IT_RAN = 12 * HOUR
 
 
 class Row(NamedTuple):
@@ -35,6 +36,8 @@ class Overview:
     rows: list[Row]
     idle: list[Device]
     offers: dict[str, Offer]
+    # By device: a load that we have only assumed to have run. It may still be in the machine.
+    unconfirmed: dict[str, Job]
     supply: Supply
     beliefs: Beliefs
     last_reply: answers.Asked | None
@@ -57,4 +60,8 @@ def overview(ctx: Context, home_id: str) -> Overview:
     start = min([now - HOUR, *(run.start for run in plan.runs)])
     end = max([start + DAY, *(run.end + HOUR for run in plan.runs if run.start < now + LONGEST_TIMELINE)])
     rows, supply = [Row(job, life(job, now)) for job in jobs], known.supply(Horizon.covering(start, end))
-    return Overview(plan, rows, idle, offers(known), supply, known.beliefs, answers.last_reply(ctx, home_id))
+    lately = (job for job in known.jobs if job.has_run and job.runs[-1].end > now - ASK_IF_IT_RAN)
+    unconfirmed = {job.device.id: job for job in lately if job.origin == "request" and not job.confirmed}
+    return Overview(
+        plan, rows, idle, offers(known), unconfirmed, supply, known.beliefs, answers.last_reply(ctx, home_id)
+    )

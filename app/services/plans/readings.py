@@ -12,7 +12,8 @@ from app.errors import Refusal
 from app.home.device import MAX_KW, Device, Id
 from app.jobs.facts import Event, Fact, State
 from app.jobs.measuring import CONTEXT, measured
-from app.jobs.wishes import Wish, Wishes, in_line
+from app.jobs.model import Window
+from app.jobs.wishes import Wish, Wishes
 from app.prices.series import moment
 from app.schema import Model, Number, fault
 from app.services.context import Context
@@ -20,7 +21,7 @@ from app.services.plans import books
 from app.services.plans.desk import Desk, desk
 from app.services.plans.jobs import not_ahead
 from app.store.readings import Point, Series
-from app.timing import HOUR, LATEST, Instant
+from app.timing import DAY, HOUR, LATEST, MINUTE, Instant
 
 MAX_READINGS = 100_000
 QUANTITIES = ("kw", "level_percent", "temperature_c", "connected")
@@ -29,6 +30,8 @@ FINE_ENOUGH = 60
 FULL, NO_LONGER_FULL = 99.5, 95
 # A plug-in that we hear of later than this is history, and asks for nothing.
 RECENT = 12 * HOUR
+# A car that is back sooner than this has not been away.
+SHORTEST_TRIP = 10 * MINUTE
 END = int(LATEST.timestamp())
 
 
@@ -67,7 +70,7 @@ def take(ctx: Context, home_id: str, sent: Readings) -> Taken:
         for series, points in by_series.items():
             series.remove(at_desk.session, points[0][0], points[-1][0], finest=FINE_ENOUGH + 1)
             series.add(at_desk.session, points)
-        for quantity, follow in (("kw", _follow_power), ("connected", _follow_plug), ("level_percent", _follow_level)):
+        for quantity, follow in (("kw", _follow_power), ("level_percent", _follow_level), ("connected", _follow_plug)):
             for series, points in by_series.items():
                 if series.device and series.quantity == quantity:
                     follow(at_desk, series, points[0][0], points[-1][0])
@@ -76,7 +79,7 @@ def take(ctx: Context, home_id: str, sent: Readings) -> Taken:
 
 def _by_series(sent: Readings, at_desk: Desk) -> dict[Series, list[Point]]:
     found, now = defaultdict[tuple[str, str], dict[int, float]](dict), at_desk.now
-    most = {device.id: max(100, 10 * max(device.profile)) for device in at_desk.known.home.devices}
+    most = {device.id: max(25, 10 * max(device.profile)) for device in at_desk.known.home.devices}
     for index, reading in enumerate(sent.readings):
         if reading.device and reading.device not in most:
             raise Refusal(f"there is no device {reading.device!r}", f"readings.{index}.device")
@@ -104,7 +107,7 @@ def _follow_power(at_desk: Desk, series: Series, first: int, last: int) -> None:
         since, until = int(start.timestamp()) - context, int(end.timestamp()) + context
         points = series.before(session, since, FINE_ENOUGH) + series.between(session, since, until, FINE_ENOUGH)
         times, kw = np.array(points + series.after(session, until)).T
-        found = measured(times.astype(np.int64), kw, device, start, end)
+        found = measured(times.astype(np.int64), kw, device, Window(start, end), files.jobs)
         files.correct([fact for fact in old if fact.at >= moment(points[0][0])], found)
         files.note_silence(moment(points[0][0]), moment(points[-1][0]))
     record = books.record(session, series.home_id, device.id)
@@ -123,14 +126,16 @@ def _follow_plug(at_desk: Desk, series: Series, first: int, _last: int) -> None:
     at_desk.note(device.id, unplugged_at=None if is_in else since, plugged_in_at=since if is_in else None)
     at_desk.calls_for_a_plan = True
     if is_in and device.on_request and since > at_desk.now - RECENT and since != record.plugged_in_at:
-        _request_for(at_desk, device, since)
+        left = changes[-2][0] if len(changes) > 1 else record.unplugged_at
+        _request_for(at_desk, device, since - DAY if left and since - left < SHORTEST_TRIP else since)
 
 
-def _request_for(at_desk: Desk, device: Device, plugged_in: datetime) -> None:
-    """Unless it has been asked for already, or has had its charge since."""
-    before = at_desk.jobs(device.id)
-    is_asked_for = any(job.is_open and job.last(Event.REQUESTED) for job in in_line(before, at_desk.now))
-    if not is_asked_for and not any(job.has_run and job.runs[0].start >= plugged_in for job in before):
+def _request_for(at_desk: Desk, device: Device, arrived: datetime) -> None:
+    """Unless it is full, has been asked for already, or has had its charge since it arrived."""
+    before, record = at_desk.jobs(device.id), books.record(at_desk.session, at_desk.row.id, device.id)
+    is_asked_for = any(job.is_open and job.last(Event.REQUESTED) for job in before)
+    is_charged = any(job.has_run and job.runs[0].start >= arrived for job in before)
+    if not (is_asked_for or is_charged or record.full_since):
         wishes = Wishes(device, at_desk.known.home, at_desk.now, list(before), has_key=True)
         wishes.request(Wish())
         at_desk.save(before, wishes.jobs)
@@ -141,16 +146,16 @@ def _follow_level(at_desk: Desk, series: Series, first: int, _last: int) -> None
     device, now = at_desk.device(series.device), at_desk.now
     if not device.nature.can_pause:
         return
-    ((_, level),) = series.before(at_desk.session, END)
+    ((at, level),) = series.before(at_desk.session, END)
     changes = _changes(at_desk, series, first, FULL)
     with at_desk.files(device.id, changes[0][0] if changes else now) as files:
         idle = [job for job in files.jobs if job.state is State.CANCELLED and job.closes > now]
         undone = [fact for job in idle for fact in job.facts if fact.by_level and level < NO_LONGER_FULL]
-        full = [Fact(event=Event.FINISHED, at=at, by_level=True) for at, is_full in changes if is_full]
+        full = [Fact(event=Event.FINISHED, at=since, by_level=True) for since, is_full in changes if is_full]
         files.file(full, undone)
-    if changes:
-        at_desk.note(device.id, full_at=changes[-1][0] if changes[-1][1] else None)
-        at_desk.calls_for_a_plan = True
+    was_full = books.record(at_desk.session, series.home_id, device.id).full_since is not None
+    at_desk.note(device.id, full_at=moment(at) if level >= FULL else None)
+    at_desk.calls_for_a_plan |= was_full != (level >= FULL)
 
 
 def _changes(at_desk: Desk, series: Series, first: int, threshold: float) -> list[tuple[datetime, bool]]:
