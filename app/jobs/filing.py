@@ -113,7 +113,8 @@ def _since(job: Job) -> datetime:
     """From when the device may be taken to be ready for this job."""
     if job.origin == "request":
         return job.facts[0].at
-    return min([job.opens - EARLY, *(fact.at for fact in job.facts if fact.event is Event.HURRIED)])
+    hurried = (fact.at for fact in job.facts if fact.event is Event.HURRIED)
+    return min([job.opens - EARLY, job.start_from or job.opens, *hurried])
 
 
 def _last_moment(job: Job) -> datetime:

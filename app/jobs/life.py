@@ -97,9 +97,16 @@ def over_at(draw: Draw, job: Job) -> datetime:
     """When the device is taken to have stopped or, if it was still drawing, its readings to have."""
     if job.device.nature.can_pause:
         # It may only be pausing, unless it had been told to stop.
-        return draw.over_at if draw.kw or any(call.start < draw.end < call.end for call in job.calls) else draw.end
+        return draw.over_at if draw.kw or _is_called_at(draw.end, job) else draw.end
     due = draw.start + job.device.length
+    # Old news must not turn `run_now` true again: a hub would start the programme anew.
+    if not _is_called_at(max(due, draw.end) - MINUTE, job):
+        return min(draw.over_at, max(due, draw.end + LAST_PAUSE * bool(draw.kw)))
     return min(draw.over_at, max(due, draw.end) + LAST_READING if draw.kw else max(due, draw.end + LAST_PAUSE))
+
+
+def _is_called_at(moment: datetime, job: Job) -> bool:
+    return any(call.start < moment < call.end for call in job.calls)
 
 
 def _apply(progress: Progress, fact: Fact) -> None:

@@ -1,6 +1,7 @@
 """From a device's power readings to facts about its runs."""
 
 from collections.abc import Sequence
+from datetime import timedelta
 
 import numpy as np
 
@@ -18,9 +19,9 @@ def measured(times: Times, kw: Values, device: Device, span: Window, jobs: Seque
     """The runs that reach into the span. The readings should reach `CONTEXT` beyond it, where there are any."""
     can_pause = device.nature.can_pause
     draws = find_draws(times, kw, can_pause=can_pause)
-    if cuts := [] if can_pause else _next_loads(times, kw, draws, jobs):
+    if cuts := _next_jobs(times, kw, draws, jobs):
         parts = zip(np.split(times, cuts), np.split(kw, cuts), strict=True)
-        draws = [draw for part in parts for draw in find_draws(*part, can_pause=False)]
+        draws = [draw for part in parts for draw in find_draws(*part, can_pause=can_pause)]
 
     def is_a_blip(draw: Draw) -> bool:
         """A run that has only just begun is no run if nothing more follows. A hub may send no reading to say so."""
@@ -33,13 +34,14 @@ def measured(times: Times, kw: Values, device: Device, span: Window, jobs: Seque
     return [Fact(event=Event.MEASURED, at=draw.start, draw=draw, may_be_a_blip=is_a_blip(draw)) for draw in within]
 
 
-def _next_loads(times: Times, kw: Values, draws: Sequence[Draw], jobs: Sequence[Job]) -> list[int]:
-    """What looks like a pause is the end of one load, if we started another in it. Returns where its readings begin."""
+def _next_jobs(times: Times, kw: Values, draws: Sequence[Draw], jobs: Sequence[Job]) -> list[int]:
+    """What looks like a pause is the end of one job, if we started another in it. Returns where its readings begin."""
     cuts = set()
     for job in jobs:
         if job.calls and not (first := job.calls[0]).follows_suit:
             index = int(np.searchsorted(times, first.start.timestamp()))
-            is_inside = any(draw.start + job.device.length / 2 < first.start <= draw.end for draw in draws)
+            shortest = timedelta() if job.device.nature.can_pause else job.device.length / 2
+            is_inside = any(draw.start + shortest < first.start <= draw.end for draw in draws)
             if is_inside and 0 < index < len(times) and kw[index - 1] <= WORKING_KW:
                 cuts.add(index)
     return sorted(cuts)

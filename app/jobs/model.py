@@ -113,6 +113,11 @@ class Job(Model):
     def saving(self) -> float | None:
         return None if self.usual_cost is None or not self.runs else self.usual_cost - self.energy_cost
 
+    @property
+    def was_reported(self) -> bool:
+        """By a hub or a plug."""
+        return any(f.event in (Event.STARTED, Event.STOPPED, Event.MEASURED) and not f.by_person for f in self.facts)
+
     def but(self, **changes: object) -> Self:
         return self.model_copy(update=changes)
 

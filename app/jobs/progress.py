@@ -74,12 +74,16 @@ class Progress:
             return self.device
         since, kwh = self.wanted
         most = MAX_CHARGE_HOURS * max(self.device.profile_kw or [self.device.power_kw or 0])
-        return self.device.needing(sum(stretch.run.energy_until(since) for stretch in self.past) + min(kwh, most))
+        return self.device.needing(sum(run.energy_until(since) for run in self._pieces(since)) + min(kwh, most))
 
     def runs(self, until: datetime) -> tuple[Run, ...]:
         """What has run by then, if nothing more happens."""
-        current = [self.current.run.model_copy(update={"end": until})] if self.current else []
-        return joined([*(stretch.run for stretch in self.past), *current])
+        return joined(self._pieces(until))
+
+    def _pieces(self, until: datetime) -> list[Run]:
+        is_on_by_then = self.current and self.current.run.start < until
+        current = [self.current.run.model_copy(update={"end": until})] if self.current and is_on_by_then else []
+        return [*(stretch.run for stretch in self.past), *current]
 
     def rest(self, *runs: Run) -> Device | None:
         """What those runs leave to do."""
@@ -116,8 +120,8 @@ class Progress:
             self.wanted = (fact.at, fact.energy_kwh) if fact.energy_kwh else None
             if self.past:
                 self.wanted = (fact.at, fact.energy_kwh or self.device.energy)
-            left = self.left
-            self.is_late = bool(left and ceil_quarter(max(fact.at, self.job.opens)) + left.length > self.job.closes)
+            left, start = self.left, ceil_quarter(max(fact.at, self.job.opens, self.job.start_from or fact.at))
+            self.is_late = bool(left and start + left.length > self.job.closes)
         elif fact.energy_kwh:
             self.wanted = (EARLIEST, fact.energy_kwh)
 
@@ -191,7 +195,7 @@ class Progress:
 
     def see_late_stop(self, fact: Fact) -> None:
         """We had taken it to be off. Either a start was never reported, or it ran on after it was told to stop."""
-        self.current = None
+        self.give_up_waiting(fact)
         last = self.past[-1] if self.past else None
         call = self._call_ending_near(fact.at)
         if call and call.start >= (self.last_end or EARLIEST) and self.left:
@@ -201,7 +205,11 @@ class Progress:
         else:
             return
         assert self.current
-        self.see_stop(fact.model_copy(update={"at": min(fact.at, self.fills_at + self.current.lag * MINUTE)}))
+        # It can't have taken more than it needed, unless someone kept it on by hand, and stopped it soon after.
+        full = self.fills_at + self.current.lag * MINUTE
+        was_called = any(c.start - ON_TIME <= self._began <= c.end and not c.follows_suit for c in self.job.calls)
+        is_believed = self.device.nature.can_pause and not was_called and fact.at <= full + HOUR
+        self.see_stop(fact if is_believed else fact.model_copy(update={"at": min(fact.at, full)}))
 
     def see_finish(self, fact: Fact) -> None:
         """A programme that ends early or late has used its energy all the same, unless it was broken off."""

@@ -19,6 +19,8 @@ from app.planner.schedules import first_minutes_of, touching, ways_to_run
 from app.planner.situation import Situation
 from app.timing import DAY, HOUR, MINUTE, Horizon, ceil_quarter, local_day
 
+BETWEEN_LOADS = 5 * MINUTE
+
 
 def agenda(situation: Situation) -> list[Job]:
     """The situation's jobs, without those that have no reason left to be, and with the new ones."""
@@ -121,7 +123,7 @@ class Ledger:
             job = job.but(device=self.device)
         elif progress.device != self.device and self.device.nature.can_pause and self.device.kind == job.device.kind:
             job = job.after(Fact(event=Event.EDITED, at=now, device=self.device))
-        if not (timed := self._retimed(self._behind(job))):
+        if not (timed := self._retimed(self._after_the_last_load(self._behind(job)))):
             return reviewed(job, now) if progress.is_under_way or job.has_its_timer_set(now) else None
         job = reviewed(timed, now)
         is_being_retried = job.state in OFF and job.was_called(now) and not progress.hurried_at
@@ -230,6 +232,14 @@ class Ledger:
             return job.but(start_from=None, start_by=None)
         end, wait = lead.runs[-1].end, self.device.max_wait_minutes if job.origin == "schedule" else None
         return job.but(start_from=end, start_by=None if wait is None else latest_start_after(end, wait))
+
+    def _after_the_last_load(self, job: Job) -> Job:
+        """A hub starts a programme when `run_now` turns true, so it must be false between two loads."""
+        if job.origin != "request" or job.device.nature.can_pause:
+            return job
+        earlier = (other for other in self.jobs if other.id != job.id and other.runs and other.state not in OFF)
+        ends = [other.runs[-1].end + BETWEEN_LOADS for other in earlier if other.runs[-1].end > job.facts[0].at]
+        return job.but(start_from=max(filter(None, [job.start_from, *ends]), default=None))
 
     def _may_go_on(self, job: Job) -> bool:
         """A charge that was expected gets as much as still fits."""

@@ -53,7 +53,7 @@ class Board:
     def barred_from(self, device_id: str, rules: list[Preference], waived_at: datetime | None = None) -> Floats:
         """For each slot, the first of its minutes in which a rule keeps the device off, or 15 if none does.
 
-        Someone who switches a device on has overruled what was in its way at that moment, but no later rule.
+        Someone who switches a device on has overruled the hours that it was then, but no later ones.
         """
         horizon = Horizon.covering(min(waived_at or self.horizon.start, self.horizon.start), self.horizon.end)
         earlier = horizon.slots - self.horizon.slots
@@ -61,12 +61,10 @@ class Board:
         for rule in rules:
             if rule.between:
                 minutes = first_minutes_of(rule, horizon, self.beliefs.home.zone)
+                is_waived = np.logical_and.accumulate(minutes < 15) & bool(waived_at)
+                first = np.minimum(first, np.where(is_waived, 15, minutes)[earlier:])
             else:
-                other = next(name for name in rule.about if name != device_id)
-                is_on = self._active.get(other, np.zeros(self.horizon.slots, dtype=bool))
-                minutes = np.pad(np.where(is_on, 0, 15), (earlier, 0), constant_values=15)
-            is_waived = np.logical_and.accumulate(minutes < 15) & bool(waived_at)
-            first = np.minimum(first, np.where(is_waived, 15, minutes)[earlier:])
+                first[self._active.get(next(name for name in rule.about if name != device_id), False)] = 0
         return first
 
     def allows(self, run: Run, barred_from: Floats) -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from app.jobs.facts import Call, Event, State, made_by
+from app.jobs.facts import Call, State, made_by
 from app.jobs.progress import Progress
 from app.jobs.runs import Run
 from app.planner.situation import Situation
@@ -16,9 +16,13 @@ def calls_for(progress: Progress, runs: Sequence[Run], situation: Situation) -> 
     """The calls that have been made, and one for each run that is still to come."""
     job, now, record = progress.job, situation.now, situation.record(progress.device.id)
     calls = list(made_by(job.calls, now))
+    was_due = any(call.start == now and not call.follows_suit for call in job.calls)
     if progress.state is State.REPORTED and not any(run.holds(now) for run in runs):
-        calls.append(Call(start=now, end=now, follows_suit=True))
-    heard = any(f.event in (Event.STARTED, Event.STOPPED, Event.MEASURED) and not f.by_person for f in job.facts)
+        calls.append(Call(start=now, end=now, follows_suit=not was_due))
+    # A hub that has reported on this job, or on one that ran while this one waited, will do so again.
+    asked = job.facts[0].at if job.facts else now
+    before = (o for o in situation.jobs if o.device.id == job.device.id and o.runs and o.runs[-1].end > asked)
+    heard = any(each.was_reported for each in (job, *(before if job.origin == "request" else ())))
     is_metered = record.is_metered(now)
     patience = PATIENCE_WITH_READINGS if is_metered else PATIENCE
     for run in runs:
@@ -31,6 +35,5 @@ def calls_for(progress: Progress, runs: Sequence[Run], situation: Situation) -> 
         elif calls and calls[-1].end == now:
             calls[-1] = calls[-1].model_copy(update={"end": run.end})
         else:
-            was_due = any(call.start == now and not call.follows_suit for call in job.calls)
             calls.append(Call(start=now, end=run.end, follows_suit=not was_due))
     return tuple(calls)

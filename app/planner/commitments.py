@@ -18,7 +18,7 @@ from app.jobs.runs import Run, joined
 from app.messages import Message, _, clock
 from app.planner.board import Board
 from app.questions.beliefs import Beliefs
-from app.timing import LATEST, MINUTE, QUARTER, ceil_quarter
+from app.timing import EARLIEST, LATEST, MINUTE, QUARTER, ceil_quarter
 
 # A programme that is still drawing when its time is up gets this much more, again and again.
 OVERRUN = 5 * MINUTE
@@ -73,8 +73,9 @@ def commit(jobs: Sequence[Job], beliefs: Beliefs, beside: Sequence[Commitment] =
 def _claim(progress: Progress, now: datetime) -> tuple[object, ...]:
     is_fixed = (progress.is_on and not progress.device.nature.can_pause) or progress.job.has_its_timer_set(now)
     promised = min((call.start for call in progress.job.calls if call.end > now), default=LATEST)
-    is_self_started = progress.is_on and progress.started_by_hand is not None
-    return not is_fixed, not is_self_started, not progress.is_on, promised if progress.hurried_at else LATEST
+    # Of two that were switched on by hand, the earlier gives way.
+    by_hand = progress.hurried_at if progress.is_on and progress.started_by_hand else None
+    return not is_fixed, now - (by_hand or EARLIEST), not progress.is_on, promised if progress.hurried_at else LATEST
 
 
 def _running_on(so_far: Commitment, now: datetime) -> Commitment:
@@ -120,7 +121,7 @@ def _rush_from(progress: Progress, found: dict[str, Commitment], jobs: Sequence[
     job = progress.job
     if progress.hurried_at or not progress.is_late:
         return progress.hurried_at and now
-    start = now if progress.has_begun else max(now, job.opens)
+    start = now if progress.has_begun else max(now, job.opens, job.start_from or now)
     if not any(lead.id == job.follows for lead in jobs):
         return start
     lead = found.get(job.follows or "")
@@ -128,13 +129,15 @@ def _rush_from(progress: Progress, found: dict[str, Commitment], jobs: Sequence[
 
 
 def _rushed(so_far: Commitment, start: datetime, board: Board) -> Commitment:
-    """The household's own "now" overrules a "never". A deadline does not."""
+    """The household's own "now" overrules hours that are "never". A deadline does not."""
     progress, rest, job = so_far.progress, so_far.rest, so_far.job
     assert rest
     is_wanted = progress.hurried_at is not None
     rules = board.nevers(rest.id, and_the_night=not is_wanted)
     if not rest.nature.can_pause:
-        runs = board.first_whole(rest, start, board.barred_from(rest.id, [] if is_wanted else rules))
+        runs = board.first_whole(
+            rest, start, board.barred_from(rest.id, [r for r in rules if r.devices or not is_wanted])
+        )
     else:
         barred, runs = board.barred_from(rest.id, rules, progress.hurried_at), ()
         if progress.is_on and progress.hurried_at and (quarter := ceil_quarter(progress.hurried_at + MINUTE)) > start:
@@ -156,6 +159,8 @@ def _rushed(so_far: Commitment, start: datetime, board: Board) -> Commitment:
         )
     elif progress.is_on or runs[0].start == board.beliefs.now:
         why = _("It was started by hand, and will be done at {end}.", end=end)
+    elif any(rule.devices for rule in rules) or not board.beliefs.home.power_limit_kw:
+        why = _("It starts as soon as nothing is in its way, and will be done at {end}.", end=end)
     else:
         why = _("It starts as soon as the power limit allows, and will be done at {end}.", end=end)
     return replace(settled, rest=None, why=why)

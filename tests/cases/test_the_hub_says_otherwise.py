@@ -131,7 +131,7 @@ def test_a_request_is_a_retry_only_at_first(nightly):
     h = nightly(dishwasher(on_request=True), now="20:00").says("dishwasher", "request")
     first = h.plan["runs"]
     assert h.at("20:05").says("dishwasher", "request").plan["runs"] == first
-    assert h.at("15 03:30").says("dishwasher", "request").runs("dishwasher") == ["15 02:00-04:00", "15 04:00-06:00"]
+    assert h.at("15 03:30").says("dishwasher", "request").runs("dishwasher") == ["15 02:00-04:00", "15 04:15-06:15"]
     assert len(h.at("15 08:00").history) == 2
 
 

@@ -135,6 +135,9 @@ class Household:
         world.tally["hubs away"] += 1
         for unit in world.installed.values():
             unit.hub.doubt(now, world.away_until, Gap.AWAY)
+            if (lead := unit.appliance.settings.get("after")) and not world.units[lead].hub.sees_starts:
+                # Its lead is taken to have run meanwhile.
+                unit.needs.allow(now)
             if unit.appliance.flow and unit.appliance.is_charge and not unit.appliance.flow.by_hand:
                 world.stop(unit, is_done=False, on_cue=False)
                 unit.order = unit.order._replace(run_now=False)

@@ -101,7 +101,7 @@ class Needs:
 
     def deliver(self, now, amount):
         """By the product's doing."""
-        for need in sorted(self.open, key=lambda need: need.got >= need.least):
+        for need in sorted(self.open, key=lambda need: (need.got >= need.least, need.is_told)):
             if need.start <= now < need.end:
                 share = min(amount, max(need.most + self._slack - need.got, 0))
                 need.got, amount = need.got + share, amount - share

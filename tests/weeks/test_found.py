@@ -132,3 +132,25 @@ def test_a_second_load_that_we_start_soon_after_the_first_is_seen(live):
     washer.read("12:50:10", 1)
     washer.read("13:30", 0)
     assert washer.booked("18:00") == [0.66, 0.66]
+
+
+def test_a_charge_that_is_kept_on_by_hand_is_booked_beyond_its_need(live):
+    car = live({**CAR, "energy_kwh": 3.5})
+    car.send("20:00", "started")
+    car.send("20:45", "stopped")
+    assert car.booked("23:00") == [5.25]
+
+
+def test_a_late_reading_of_a_programmes_end_does_not_start_it_again(live):
+    washer = live(cycle(on_request=True))
+    washer.read("12:00", 1)
+    assert not washer.status("15:00")["run_now"]
+    washer.read("15:30", 0)
+    assert not washer.status("15:30")["run_now"]
+
+
+def test_a_request_near_the_end_of_a_metered_charge_is_not_lost(live):
+    car = live(CAR)
+    car.read("2026-01-15T02:00", 7)
+    car.send("2026-01-15T03:30", "request", energy_kwh=7)
+    assert at(car.status("2026-01-15T03:30")["next_end"]) == at("2026-01-15T04:30")
