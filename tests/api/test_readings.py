@@ -56,7 +56,7 @@ def test_an_overrun_stays_on_and_holds_back_what_follows(nightly):
         assert (h.is_on("dishwasher"), h.is_on("dryer")) == (True, False)
     h.at("15 04:30").draws("dishwasher", "15 02:00", (150, 1))
     assert h.at("15 04:36").history == [("15 02:00-04:30", 2.5, "confirmed")]
-    assert h.runs("dryer") == ["15 04:45-05:45"]
+    assert h.runs("dryer") == ["15 04:30-05:30"]
 
 
 def test_a_blip_takes_no_job_though_no_reading_follows_it(nightly):

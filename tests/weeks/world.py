@@ -112,6 +112,9 @@ class World:
 
     def start(self, unit, *, by_hand, until=None):
         appliance = unit.appliance
+        if appliance.flows and self.now - appliance.flows[-1].end < SECOND:
+            # As in `stop`: a hub's messages must differ in their time.
+            self.server.now += SECOND
         stretch = self.random.choice([1, 1, 1, 0.9, 1.1, 1.4]) if unit.hub.sees_ends else 1
         appliance.start(self.now, by_hand=by_hand, until=until, stretch=stretch)
         self.log(f"{appliance.name} starts{' by hand' * by_hand}")
