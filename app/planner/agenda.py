@@ -12,12 +12,13 @@ import numpy as np
 from app.home.device import Device
 from app.jobs import windows
 from app.jobs.facts import OFF, Event, Fact, State
+from app.jobs.leads import Leads
 from app.jobs.life import life, reviewed
 from app.jobs.model import Job, Window
 from app.jobs.wishes import in_line
 from app.planner.schedules import first_minutes_of, touching, ways_to_run
 from app.planner.situation import Situation
-from app.timing import DAY, HOUR, MINUTE, Horizon, ceil_quarter, local_day
+from app.timing import DAY, MINUTE, Horizon, ceil_quarter, local_day
 
 BETWEEN_LOADS = 5 * MINUTE
 
@@ -31,8 +32,8 @@ def agenda(situation: Situation) -> list[Job]:
     by_device.update({name: [job for job in jobs if not _was_a_blip(job)] for name, jobs in by_device.items()})
     devices = situation.devices
     for name in TopologicalSorter({d.id: [d.after] if d.after else [] for d in devices.values()}).static_order():
-        device = devices[name]
-        by_device[name] = Ledger(situation, device, by_device[name], by_device[device.after or ""]).updated()
+        leads = Leads(device := devices[name], situation.home, now, by_device.get(device.after or "", []))
+        by_device[name] = Ledger(situation, device, by_device[name], leads).updated()
     for name in by_device.keys() - devices.keys():
         by_device[name] = [kept for job in by_device[name] if (kept := _called_off(job, now))]
     return [job for name in {**devices, **by_device} for job in by_device[name]]
@@ -68,15 +69,15 @@ def _called_off(job: Job, now: datetime) -> Job | None:
 
 @dataclass
 class Ledger:
-    """One device's recent jobs. `leads` are those of the device that it runs after."""
+    """One device's recent jobs."""
 
     situation: Situation
     device: Device
     jobs: list[Job]
-    leads: list[Job]
+    leads: Leads
 
     def updated(self) -> list[Job]:
-        self.jobs = [self._after_its_lead(job) for job in self.jobs]
+        self.jobs = [self.leads.undone(job) for job in self.jobs]
         self.jobs = [kept for job in self.jobs if (kept := self._as_things_are(job) if job.is_open else job)]
         # A job that nothing has happened to is only the schedule's suggestion, and is made afresh.
         drafts = [job for job in self.jobs if self._is_a_draft(job)]
@@ -105,14 +106,6 @@ class Ledger:
         is_untouched = job.origin == "schedule" and job.state is State.WAITING and not job.facts
         return is_untouched and not job.was_called(self._now) and not job.has_its_timer_set(self._now)
 
-    def _after_its_lead(self, job: Job) -> Job:
-        """In a home with no hub, a job that was assumed to follow another can't have, if that has only now begun."""
-        lead = next((lead for lead in self.leads if lead.id == job.follows and lead.is_open), None)
-        start = lead.last(Event.STARTED) if lead else None
-        if start and start.by_person and job.was_called(start.at) and not job.confirmed:
-            return reviewed(job.but(calls=(), runs=()), self._now)
-        return job
-
     def _as_things_are(self, job: Job) -> Job | None:
         """An open job follows edits of its device, as far as it still can."""
         if self._is_a_draft(job):
@@ -123,7 +116,7 @@ class Ledger:
             job = job.but(device=self.device)
         elif progress.device != self.device and self.device.nature.can_pause and self.device.kind == job.device.kind:
             job = job.after(Fact(event=Event.EDITED, at=now, device=self.device))
-        if not (timed := self._retimed(self._after_the_last_load(self._behind(job)))):
+        if not (timed := self._retimed(self._after_the_last_load(self.leads.tied(job, self.jobs)))):
             return reviewed(job, now) if progress.is_under_way or job.has_its_timer_set(now) else None
         job = reviewed(timed, now)
         is_being_retried = job.state in OFF and job.was_called(now) and not progress.hurried_at
@@ -137,7 +130,7 @@ class Ledger:
         if job.origin == "hand":
             return job
         if job.origin == "request":
-            window = job.wished(self._requested(job))
+            window = job.wished(self.leads.requested(job))
             return job.but(**window._asdict()) if window.closes > max(self._now, window.opens) else job
         if self.device.on_request or not job.turn:
             return None
@@ -145,31 +138,9 @@ class Ledger:
         if not (turn := next((turn for turn in turns if windows.is_same_turn(turn, job.turn)), None)):
             return None
         if job.follows:
-            is_led = not self.device.after or any(lead.id == job.follows and _leads(lead) for lead in self.leads)
-            return job if is_led else None
+            return job if not self.device.after or self.leads.of(job) else None
         window = job.wished(turn)
         return job.but(turn=turn, **window._asdict()) if window.closes > max(self._now, window.opens) else job
-
-    def _requested(self, job: Job) -> Window:
-        """With no deadline of its own, it takes a later window if its lead leaves no room in this one."""
-        request, zone = job.facts[0], self.situation.home.zone
-        window = windows.requested(self.device, zone, request)
-        lead = next((lead for lead in self.leads if lead.id == job.follows and _leads(lead)), None)
-        if not lead or request.closes or (ready := self._end_of(lead)) <= request.at:
-            return window
-        end = ceil_quarter(ready) + self.device.length
-        if end <= window.closes:
-            return window
-        return windows.requested(self.device, zone, request.model_copy(update={"at": max(ready, window.closes)}))
-
-    def _end_of(self, lead: Job) -> datetime:
-        """At the earliest."""
-        progress = life(lead, self._now)
-        if lead.has_run or (lead.runs and (progress.is_late or (progress.is_on and not lead.device.nature.can_pause))):
-            return lead.runs[-1].end
-        left = progress.rest(*progress.runs(self._now))
-        start = self._now if progress.is_under_way else ceil_quarter(max(lead.opens, self._now))
-        return start + left.length if left else start
 
     def _given_up(self, job: Job) -> Job:
         return reviewed(job.after(Fact(event=Event.CLOSED, at=self._now)), self._now)
@@ -179,59 +150,23 @@ class Ledger:
             if not any(windows.stands_for(job, window) for job in self.jobs):
                 draft = next((job for job in drafts if job.turn and windows.is_same_turn(job.turn, window)), None)
                 name = str(local_day(window.opens, self.situation.home.zone))
-                yield self._drafted(draft, name, window, window).but(follows=None, start_from=None, start_by=None)
+                yield self._drafted(draft, name, window, window)
 
     def _following(self, drafts: list[Job]) -> Iterator[Job]:
-        for lead in self._unfollowed_leads():
-            if turns := self._turns_after(lead):
+        for lead in self.leads.unfollowed(self.jobs):
+            if turns := self.leads.turns_after(lead):
                 draft = next((job for job in drafts if job.follows == lead.id), None)
                 job = self._drafted(
                     draft, lead.id.partition("/")[2], Window(turns[0].opens, turns[-1].closes), turns[0]
                 )
                 gaps = (Window(one.closes, other.opens) for one, other in pairwise(turns))
-                yield self._behind(job.but(follows=lead.id, gaps=tuple(gap for gap in gaps if gap.opens < gap.closes)))
+                job = job.but(follows=lead.id, gaps=tuple(gap for gap in gaps if gap.opens < gap.closes))
+                yield self.leads.tied(job, self.jobs)
 
     def _drafted(self, draft: Job | None, name: str, window: Window, turn: Window) -> Job:
         others = [*self.jobs, *self.situation.former]
         job = windows.new_job(self.device, self.situation.home, "schedule", window, name, others).but(turn=turn)
         return job.but(id=draft.id, runs=draft.runs, calls=draft.calls, reasons=draft.reasons) if draft else job
-
-    def _unfollowed_leads(self) -> list[Job]:
-        """Those of the last day, oldest first. A job that ran before this device was tied to them counts too."""
-
-        def is_followed(lead: Job) -> bool:
-            return any(
-                job.follows == lead.id
-                or (not job.follows and job.has_run and lead.has_run and job.runs[0].start >= lead.runs[-1].end)
-                for job in self.jobs
-            )
-
-        ended = sorted((job for job in self.leads if job.has_run), key=lambda job: job.runs[-1].end)
-        recent = [job for job in ended if job.runs[-1].end > self._now - DAY]
-        return [lead for lead in (*recent, *in_line(self.leads, self._now)) if _leads(lead) and not is_followed(lead)]
-
-    def _turns_after(self, lead: Job) -> list[Window]:
-        """The first window within a day that has room after the lead, and the next if the lead may run into it."""
-        home, ready = self.situation.home, self._end_of(lead)
-        turns = [turn for turn in windows.scheduled(self.device, home, ready) if turn.opens < ready + DAY]
-        roomy = [turn for turn in turns if ceil_quarter(max(turn.opens, ready)) + self.device.length <= turn.closes]
-        if not roomy:
-            return turns[:1]
-        first, *later = roomy
-        is_overnight = local_day(lead.closes - MINUTE, home.zone) > local_day(lead.opens, home.zone)
-        reached = [t for t in later if t.opens < lead.closes or (is_overnight and first.closes < lead.closes)]
-        return [first, *reached[:1]]
-
-    def _behind(self, job: Job) -> Job:
-        """Ties a job to the one that must finish first. Once that has, the tie is only a narrower window."""
-        lead = next((lead for lead in self.leads if lead.id == job.follows and _leads(lead)), None)
-        if not lead and job.origin == "request" and job.state is State.WAITING:
-            waiting = (lead for lead in self._unfollowed_leads() if lead.is_open or _is_fresh(lead, job))
-            job = job.but(follows=lead.id if (lead := next(waiting, None)) else None)
-        if not lead or not lead.has_run:
-            return job.but(start_from=None, start_by=None)
-        end, wait = lead.runs[-1].end, self.device.max_wait_minutes if job.origin == "schedule" else None
-        return job.but(start_from=end, start_by=None if wait is None else latest_start_after(end, wait))
 
     def _after_the_last_load(self, job: Job) -> Job:
         """A hub starts a programme when `run_now` turns true, so it must be false between two loads."""
@@ -256,18 +191,3 @@ class Ledger:
         horizon = Horizon.covering(start, job.closes)
         nights = np.stack([first_minutes_of(guard, horizon, beliefs.home.zone) for guard in guards]).min(axis=0)
         return not touching(ways_to_run(job, device, horizon, start).minutes, nights)[:-1].all()
-
-
-def _leads(job: Job) -> bool:
-    """Whether it has run or will, so that there is something to follow."""
-    return job.is_open or job.has_run
-
-
-def _is_fresh(lead: Job, request: Job) -> bool:
-    """What was loaded within half a day of a lead's end came out of that lead."""
-    return request.facts[0].at - 12 * HOUR <= lead.runs[-1].end
-
-
-def latest_start_after(end: datetime, max_wait_minutes: int) -> datetime:
-    """The next quarter hour is always allowed, or a short wait could never be met."""
-    return max(end + max_wait_minutes * MINUTE, ceil_quarter(end))

@@ -9,11 +9,10 @@ from functools import partial
 import numpy as np
 
 from app.home.words import Words
-from app.jobs.facts import Event, State
-from app.jobs.life import over_at
+from app.jobs.facts import State
 from app.jobs.model import Job, Reasons
 from app.jobs.notices import is_news
-from app.jobs.runs import joined
+from app.jobs.runs import Run, joined
 from app.jobs.windows import usual_start
 from app.jobs.wishes import in_line
 from app.planner.agenda import agenda
@@ -27,7 +26,8 @@ from app.planner.plan import Plan, Summary, shown
 from app.planner.prospects import question_ahead
 from app.planner.reasons import explain
 from app.planner.situation import Situation
-from app.timing import DAY, MINUTE, local_day, midnight
+from app.planner.validity import valid_until
+from app.timing import MINUTE
 
 
 @dataclass(frozen=True)
@@ -72,9 +72,7 @@ def make_plan(situation: Situation, *, asks_ahead: bool = True) -> Outcome:
         solve_seconds=round(time.perf_counter() - began, 6),
         made_at=now,
     )
-    changes = [*_changes(jobs, situation), situation.beliefs.next_change()]
-    valid_until = min(moment for moment in changes if moment and moment > now)
-    return Outcome(summary, jobs, valid_until, Words(situation.home, now))
+    return Outcome(summary, jobs, valid_until(jobs, situation), Words(situation.home, now))
 
 
 def _with_usual_start(job: Job, situation: Situation) -> Job:
@@ -91,47 +89,26 @@ def _set_aside(job: Job, now: datetime) -> Job:
 
 
 def _placed(placer: Placer) -> Iterator[Job]:
-    placement, situation = placer.best, placer.situation
-    words, left_out = Words(situation.home, situation.now), placer.first.left_out
+    placement = placer.best
     for index, (variable, value) in enumerate(zip(placement.compiled.variables, placement.assignment, strict=True)):
-        commitment, new = variable.commitment, variable.runs(value)
-        job, progress, runs = commitment.job, commitment.progress, joined([*commitment.runs, *new])
-        if new:
-            reasons = explain(placement, index, words)
-        elif not (rest := progress.rest(*runs)) or (runs and (not rest.nature.can_pause or rest.length < MINUTE)):
-            kept = job.reasons.model_copy(update={"obstacle": None})
-            reasons = Reasons(why=commitment.why) if commitment.why else kept
-        elif runs and runs[-1].end > situation.now:
-            reasons = Reasons(obstacle=why_short(placer.first, index, runs))
-        else:
-            has_a_fix = placer.is_small and index in left_out[:MAX_FIXES]
-            fix = partial(placer.earliest_end, index) if has_a_fix else lambda: None
-            reasons = Reasons(obstacle=why_left_out(placer.first if index in left_out else placement, index, fix))
-        if variable.is_left_out(value) and not reasons.obstacle:
-            reasons = Reasons(obstacle=why_left_out(placement, index, lambda: None))
-        yield job.but(runs=runs, reasons=reasons, calls=calls_for(progress, runs, situation))
+        commitment = variable.commitment
+        runs = joined([*commitment.runs, *variable.runs(value)])
+        calls = calls_for(commitment.progress, runs, placer.situation)
+        yield commitment.job.but(runs=runs, calls=calls, reasons=_reasons(placer, index, runs))
 
 
-def _changes(jobs: Sequence[Job], situation: Situation) -> Iterator[datetime | None]:
-    """The moments at which a job may pass into another state, though nothing is reported."""
-    zone = situation.home.zone
-    yield midnight(local_day(situation.now, zone) + DAY, zone)
-    for job in jobs:
-        if job.state in (State.SKIPPED, State.UNPLUGGED) or job.is_open:
-            yield job.closes
-        if not job.is_open:
-            continue
-        record = situation.record(job.device.id)
-        yield job.runs[-1].end if job.runs else None
-        yield from (
-            call.word_by and min(call.word_by, call.end) for call in job.calls if _awaits(job, call.start, situation)
-        )
-        yield job.opens if record.unplugged_at else None
-        yield job.runs[0].start if record.full_since and job.runs else None
-        if job.state is State.METERED and (measured := job.last(Event.MEASURED)) and measured.draw:
-            yield over_at(measured.draw, job)
-            yield from (run.end - MINUTE for run in job.runs)
-
-
-def _awaits(job: Job, start: datetime, situation: Situation) -> bool:
-    return start >= situation.now or job.state is State.CALLED
+def _reasons(placer: Placer, index: int, runs: Sequence[Run]) -> Reasons:
+    best, first, situation = placer.best, placer.first, placer.situation
+    variable = best.compiled.variables[index]
+    if variable.rest and index not in best.left_out:
+        return explain(best, index, Words(situation.home, situation.now))
+    commitment, rest = variable.commitment, variable.commitment.progress.rest(*runs)
+    if not variable.rest and (not rest or not rest.nature.can_pause or rest.length < MINUTE):
+        # All of it is settled. Unless that is news, the reasons for which it began still stand.
+        kept = commitment.job.reasons.model_copy(update={"obstacle": None})
+        return Reasons(why=commitment.why) if commitment.why else kept
+    if runs and runs[-1].end > situation.now:
+        return Reasons(obstacle=why_short(first, index, runs))
+    has_a_fix = placer.is_small and index in first.left_out[:MAX_FIXES]
+    fix = partial(placer.earliest_end, index) if has_a_fix else lambda: None
+    return Reasons(obstacle=why_left_out(first if index in first.left_out else best, index, fix))

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from app.home.device import Device
 from app.jobs.facts import Event, Fact
+from app.jobs.leads import Leads
 from app.jobs.life import life
 from app.jobs.model import Job
 from app.jobs.runs import Run, joined
@@ -38,7 +39,8 @@ def question_ahead(situation: Situation, jobs: Sequence[Job]) -> Ask | None:
     beliefs = situation.beliefs
     unasked = {name for p in beliefs.preferences if beliefs.cost(p) is None and beliefs.may_ask(p) for name in p.about}
     idle = [device for device in idle_devices(situation, jobs) if device.on_request and device.id in unasked]
-    ledgers = (Ledger(situation, device.model_copy(update={"after": None}), [], []) for device in idle)
+    alone = (device.model_copy(update={"after": None}) for device in idle)
+    ledgers = (Ledger(situation, device, [], Leads(device, situation.home, situation.now, [])) for device in alone)
     prospects = [
         job.but(usual_start=usual_start(job, job.device, situation.home.zone))
         for ledger in ledgers
