@@ -14,6 +14,8 @@ from app.timing import DAY, HOUR, MINUTE, ceil_quarter, local_day
 
 # What is loaded within this time of a lead's end came out of that lead.
 FRESH = 12 * HOUR
+# Two requests within this time are made together, in whichever order.
+TOGETHER = 15 * MINUTE
 
 
 @dataclass(frozen=True)
@@ -48,8 +50,7 @@ class Leads:
         """Ties a job to the one that must finish first. Once that has, the tie is only a narrower window."""
         lead = self.of(job)
         if not lead and job.origin == "request" and job.state is State.WAITING:
-            asked = job.facts[0].at
-            waiting = (lead for lead in self.unfollowed(own) if lead.is_open or asked - FRESH <= lead.runs[-1].end)
+            waiting = (lead for lead in self.unfollowed(own) if _is_for(lead, job))
             job = job.but(follows=lead.id if (lead := next(waiting, None)) else None)
         if not lead or not lead.has_run:
             return job.but(start_from=None, start_by=None)
@@ -93,6 +94,16 @@ class Leads:
         left = progress.rest(*progress.runs(self.now))
         start = self.now if progress.is_under_way else ceil_quarter(max(lead.opens, self.now))
         return start + left.length if left else start
+
+
+def _is_for(lead: Job, request: Job) -> bool:
+    """Whether they are about the same load. A wash that is thought of only later is another."""
+    asked = request.facts[0].at
+    if lead.has_run:
+        return asked - FRESH <= lead.runs[-1].end and lead.runs[0].start <= asked + TOGETHER
+    if lead.origin == "schedule":
+        return lead.opens < request.closes
+    return lead.facts[0].at <= asked + TOGETHER
 
 
 def latest_start_after(end: datetime, max_wait_minutes: int) -> datetime:

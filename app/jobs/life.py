@@ -53,7 +53,7 @@ _MOVES: list[tuple[Set[State], Event, Effect, State | None]] = [
     (OPEN, E.EDITED, P.take_edit, SAME),
     (OFF | {S.SKIPPED, S.UNPLUGGED}, E.HURRIED, P.hurry, S.PAUSED),
     ({S.WAITING, S.CALLED}, E.SKIPPED, P.give_up_waiting, S.SKIPPED),
-    (UNMETERED | {S.METERED}, E.CANCELLED, P.stop, S.CANCELLED),
+    (UNMETERED | {S.METERED}, E.CANCELLED, P.break_off, S.CANCELLED),
     (OFF | {S.CALLED, S.UNPLUGGED}, E.CANCELLED, P.give_up_waiting, S.CANCELLED),
     ({S.ELAPSED, S.DONE, S.MISSED, S.SKIPPED, S.CANCELLED}, E.VOUCHED, P.vouch, S.DONE),
     ({S.SHORT, S.UNPLUGGED}, E.VOUCHED, P.vouch, SAME),

@@ -180,11 +180,15 @@ class Progress:
             self.past.append(self.current._replace(run=self.current.run.model_copy(update={"end": fact.at})))
         self.current = None
 
-    def see_stop(self, fact: Fact) -> None:
-        if self.current:
-            run = self.current.run
-            self.current = Stretch(run.moved_to(run.start + self.current.lag * MINUTE), seen=True, ended=True)
+    def break_off(self, fact: Fact) -> None:
+        """It ends off its plan, so it counts from when it really began."""
+        if current := self.current:
+            self.current = current._replace(run=current.run.moved_to(self._began + current.lag * MINUTE), lag=0)
         self.stop(fact)
+
+    def see_stop(self, fact: Fact) -> None:
+        self.current = self.current and self.current._replace(seen=True, ended=True)
+        self.break_off(fact)
         self.hurried_at, self.is_late = None, False
 
     def cut_off(self, fact: Fact) -> None:

@@ -119,3 +119,11 @@ def test_with_no_hub_a_dryer_waits_for_a_wash_that_was_started_late(nightly, web
     h.at("18:10")
     web.post(f"{h.path}/jobs/washer/started")
     assert (h.runs(), h.runs("dryer")) == (["14 18:10-19:10"], ["14 19:15-20:15"])
+
+
+def test_a_load_in_the_dryer_does_not_stand_for_a_wash_that_is_loaded_later(nightly):
+    h = nightly(cycle(window=("07:00", "07:00"), on_request=True), cycle("dryer", ("07:00", "07:00"), after="washer"))
+    h.says("dryer", "request").at("20:00").says("washer", "request")
+    for hour in range(1, 12):
+        h.at(f"15 {hour:02}:01").get("/plan")
+    assert sorted(row["device"] for row in h.rows) == ["Dryer", "Dryer", "Washer"]
