@@ -85,7 +85,10 @@ class Files:
         lives = [life(job, self.now, until=fact.at) for job in sorted(near, key=_since)]
         choice = _Choice(fact, [p for p in lives if _is_real(p.job) or _is_its_start(fact, p.job)], self.device)
         if owner := choice.owner():
-            self.jobs = [job.after(fact) if job.id == owner.id else job for job in self.jobs]
+            if owner.state in (State.MISSED, State.SKIPPED) and fact.at > self.now - HOUR:
+                # It has followed no edit since it was given up, and runs only now.
+                owner = owner.but(device=self.device)
+            self.jobs = [owner.after(fact) if job.id == owner.id else job for job in self.jobs]
         elif choice.is_a_new_job():
             self.jobs.append(by_hand(self.device, self.home, fact, self.jobs))
         else:

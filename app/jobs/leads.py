@@ -36,8 +36,7 @@ class Leads:
 
         def is_followed(lead: Job) -> bool:
             return any(
-                job.follows == lead.id
-                or (not job.follows and job.has_run and lead.has_run and job.runs[0].start >= lead.runs[-1].end)
+                job.follows == lead.id or (not job.follows and job.origin != "request" and _ran_after(job, lead))
                 for job in own
             )
 
@@ -65,9 +64,10 @@ class Leads:
             return reviewed(job.but(calls=(), runs=()), self.now)
         return job
 
-    def turns_after(self, lead: Job) -> list[Window]:
+    def turns_after(self, lead: Job, own: list[Job]) -> list[Window]:
         """The first window within a day that has room after the lead, and the next if the lead may run into it."""
-        zone, ready = self.home.zone, self._earliest_end(lead)
+        # An earlier load may have kept the device busy.
+        zone, ready = self.home.zone, max([self._earliest_end(lead), *(job.runs[-1].end for job in own if job.has_run)])
         turns = [turn for turn in windows.scheduled(self.device, self.home, ready) if turn.opens < ready + DAY]
         roomy = [turn for turn in turns if ceil_quarter(max(turn.opens, ready)) + self.device.length <= turn.closes]
         if not roomy:
@@ -94,6 +94,10 @@ class Leads:
         left = progress.rest(*progress.runs(self.now))
         start = self.now if progress.is_under_way else ceil_quarter(max(lead.opens, self.now))
         return start + left.length if left else start
+
+
+def _ran_after(job: Job, lead: Job) -> bool:
+    return job.has_run and lead.has_run and job.runs[0].start >= lead.runs[-1].end
 
 
 def _is_for(lead: Job, request: Job) -> bool:

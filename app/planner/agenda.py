@@ -154,7 +154,7 @@ class Ledger:
 
     def _following(self, drafts: list[Job]) -> Iterator[Job]:
         for lead in self.leads.unfollowed(self.jobs):
-            if turns := self.leads.turns_after(lead):
+            if turns := self.leads.turns_after(lead, self.jobs):
                 draft = next((job for job in drafts if job.follows == lead.id), None)
                 job = self._drafted(
                     draft, lead.id.partition("/")[2], Window(turns[0].opens, turns[-1].closes), turns[0]

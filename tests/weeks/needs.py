@@ -57,13 +57,14 @@ class Needs:
         appliance, finish_by = self.appliance, self.appliance.settings["window"][1]
         days = (day_of(now) + offset * DAY for offset in (0, 1))
         deadline = next(end for day in days if (end := hours_on(day, finish_by, finish_by)[0]) > now)
-        size = amount or appliance.job
+        size = least = amount or appliance.job
         if appliance.settings.get("after"):
             # It stands for one of the lead's loads, and the household doesn't say which.
             self.waive()
+            least = 0
         else:
             self.open = [need for need in self.open if need.day]
-        self.open.insert(0, request := Need(now, deadline + SLACK, size, size, is_bare=not amount))
+        self.open.insert(0, request := Need(now, deadline + SLACK, least, size, is_bare=not amount))
         for turn in self.open:
             if turn.day and turn.start < deadline:
                 turn.least = 0

@@ -173,7 +173,7 @@ class World:
 
     def _pass_on(self, lead, follower):
         """Each load of the lead is one for its follower, unless the product may not know of it."""
-        is_known = lead.hub.sees_starts or not lead.appliance.flow.by_hand
+        is_known = not lead.appliance.flow.by_hand or Gap.START not in lead.hub.gaps(self.now, self.now + SECOND)
         follower.needs.allow(self.now, least=int(is_known and not self.holiday))
 
     def _deliver_letters(self):
