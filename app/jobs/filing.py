@@ -139,7 +139,7 @@ class _Choice:
         rules: dict[Event, list[Rule]] = {
             Event.STARTED: [self._is_on, self._is_due, self._is_just_over, self._is_ready, self._is_overdue],
             Event.MEASURED: [self._is_on, self._is_due, self._is_just_over, self._is_ready, self._is_overdue],
-            Event.STOPPED: [self._is_on, self._lacks_a_stop],
+            Event.STOPPED: [self._is_seen_on, self._was_just_released, self._is_on, self._lacks_a_stop],
             Event.FINISHED: [
                 self._has_run_over,
                 self._is_on,
@@ -158,7 +158,7 @@ class _Choice:
 
     def _is_a_repeat(self) -> bool:
         if self.fact.event is Event.FINISHED:
-            is_seen_on = any(p.state in (State.REPORTED, State.METERED) for p in self.lives)
+            is_seen_on = any(map(self._is_seen_on, self.lives))
             return self._finished_within(10 * MINUTE) and not (is_seen_on or self.fact.by_person)
         if self.fact.event is not Event.STARTED or any(self._is_due(p) for p in self.lives):
             return False
@@ -193,6 +193,12 @@ class _Choice:
 
     def _is_on(self, p: Progress) -> bool:
         return p.is_on
+
+    def _is_seen_on(self, p: Progress) -> bool:
+        return p.state in (State.REPORTED, State.METERED)
+
+    def _was_just_released(self, p: Progress) -> bool:
+        return self._lacks_a_stop(p) and self._ended_within(p, ON_TIME) and not p.past[-1].ended
 
     def _is_due(self, p: Progress) -> bool:
         cues = (call.start for call in p.job.calls if not call.follows_suit)
@@ -237,8 +243,7 @@ class _Choice:
             return False
         since, until = p.past[-1].run.end - ON_TIME, self.fact.at - self.device.length / 2
         is_overtaken = any(
-            other.state in (State.REPORTED, State.METERED) or any(since <= c.start <= until for c in other.job.calls)
-            for other in self.lives
+            self._is_seen_on(other) or any(since <= c.start <= until for c in other.job.calls) for other in self.lives
         )
         return self._ran_last(p, LONGEST_OVERRUN) and not is_overtaken
 

@@ -36,7 +36,8 @@ class Leads:
 
         def is_followed(lead: Job) -> bool:
             return any(
-                job.follows == lead.id or (not job.follows and job.origin != "request" and _ran_after(job, lead))
+                (job.follows == lead.id and not _went_ahead(job, lead))
+                or (not job.follows and job.origin != "request" and _ran_after(job, lead))
                 for job in own
             )
 
@@ -94,6 +95,12 @@ class Leads:
         left = progress.rest(*progress.runs(self.now))
         start = self.now if progress.is_under_way else ceil_quarter(max(lead.opens, self.now))
         return start + left.length if left else start
+
+
+def _went_ahead(job: Job, lead: Job) -> bool:
+    """What was run at once, before the lead had begun, was another load."""
+    hurry = job.last(Event.HURRIED)
+    return hurry is not None and job.has_run and not (lead.runs and lead.runs[0].start <= hurry.at)
 
 
 def _ran_after(job: Job, lead: Job) -> bool:

@@ -17,6 +17,8 @@ ON_TIME = 3 * MINUTE
 SOON_AFTER = 30 * MINUTE
 # A programme can take this much longer than we thought. A later "finished" comes from someone emptying the machine.
 LONGEST_OVERRUN = 2 * HOUR
+# Readings would not show so short a run, and it would be tried again and again.
+TOO_SHORT_TO_MEASURE = 5 * MINUTE
 
 
 class Stretch(NamedTuple):
@@ -100,6 +102,8 @@ class Progress:
         """A hub's lag leaves a minute or two undone, which is not worth another start unless one was planned."""
         if not self.past or not (left := self.left):
             return bool(self.past)
+        if self.job.last(Event.MEASURED) and left.length < TOO_SHORT_TO_MEASURE:
+            return True
         is_planned = any(call.start > self.past[-1].run.end for call in self.job.calls)
         return left.length <= min(ON_TIME, self.whole.length / 10) and not is_planned
 
@@ -192,10 +196,10 @@ class Progress:
         self.hurried_at, self.is_late = None, False
 
     def cut_off(self, fact: Fact) -> None:
-        """That a car has left shows that it is off, not that it was ever on."""
-        was_seen = self.is_confirmed
+        """We know that it is off, as when a car has left, but no more than before of when it was on."""
+        count, was_seen = len(self.past), self.current is not None and self.current.seen
         self.see_stop(fact)
-        self.past[-1:] = [stretch._replace(seen=was_seen) for stretch in self.past[-1:]]
+        self.past[count:] = [stretch._replace(seen=was_seen) for stretch in self.past[count:]]
 
     def see_late_stop(self, fact: Fact) -> None:
         """We had taken it to be off. Either a start was never reported, or it ran on after it was told to stop."""
@@ -203,12 +207,13 @@ class Progress:
         last = self.past[-1] if self.past else None
         call = self._call_ending_near(fact.at)
         if call and call.start >= (self.last_end or EARLIEST) and self.left:
-            self._begin(call.start, seen=True)
+            self._begin(call.start, seen=False)
+            self.cut_off(fact.model_copy(update={"at": min(fact.at, self.fills_at)}))
         elif last and not last.ended and (last.seen or fact.at - last.run.end <= SOON_AFTER):
-            self.current = self.past.pop()
-        else:
-            return
-        assert self.current
+            self._run_on_until(fact)
+
+    def _run_on_until(self, fact: Fact) -> None:
+        self.current = self.past.pop()
         # It can't have taken more than it needed, unless someone kept it on by hand, and stopped it soon after.
         full = self.fills_at + self.current.lag * MINUTE
         was_called = any(c.start - ON_TIME <= self._began <= c.end and not c.follows_suit for c in self.job.calls)

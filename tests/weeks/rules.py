@@ -4,7 +4,7 @@ Its doing is a programme that it starts, and a charge that it starts or keeps on
 know of: a device that it has on, and a programme that it has been told of, up to its usual length.
 """
 
-from tests.weeks.times import DAY, MINUTE, day_of, hours_on, overlap
+from tests.weeks.times import DAY, MINUTE, SECOND, day_of, hours_on, overlap
 
 BASE_LOAD = 0.3
 # A hub starts a programme this much late at most, so it may end as much later than planned.
@@ -57,7 +57,7 @@ def _is_known_to_run(unit, now):
     if flow.due and now >= flow.due - LAG:
         return False
     is_in_the_post = any(unit.appliance.name in f"{letter.path}{letter.body}" for letter in unit.hub.post.letters)
-    is_told = not is_in_the_post and not unit.hub.gaps(flow.start - DAY / 2, now)
+    is_told = not is_in_the_post and not unit.hub.gaps(flow.start - DAY / 2, now + SECOND)
     return is_told or (unit.order.run_now and not flow.by_hand and (not flow.due or flow.start == now))
 
 

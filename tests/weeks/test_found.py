@@ -154,3 +154,18 @@ def test_a_request_near_the_end_of_a_metered_charge_is_not_lost(live):
     car.read("2026-01-15T02:00", 7)
     car.send("2026-01-15T03:30", "request", energy_kwh=7)
     assert at(car.status("2026-01-15T03:30")["next_end"]) == at("2026-01-15T04:30")
+
+
+def test_a_remainder_that_readings_could_not_show_is_not_tried_again_and_again(live):
+    car = live({**CAR, "energy_kwh": 7.2}, tariff=TWO_DIPS)
+    car.read("2026-01-15T02:00", 7)
+    car.read("2026-01-15T03:00:10", 0)
+    assert car.status("2026-01-15T03:05")["next_start"].startswith("2026-01-16")
+
+
+def test_a_late_stop_of_one_charge_does_not_end_the_next(live):
+    car = live({**CAR, "on_request": True})
+    car.send("13:00", "started")
+    car.send("15:00:30", "run-now")
+    car.send("15:01", "stopped", at=at("15:00:40").isoformat())
+    assert car.status("15:01")["run_now"]
