@@ -4,6 +4,7 @@ import math
 import re
 from dataclasses import dataclass
 from datetime import date, datetime, time
+from functools import lru_cache
 
 from babel import Locale
 from babel.dates import format_date, format_skeleton, format_time
@@ -30,6 +31,12 @@ def sentence(text: str) -> str:
 def _spaced(money: str) -> str:
     """Babel runs a currency code into its amount, as in NOK1.44."""
     return re.sub(r"(?<=[A-Z])(?=\d)", "\N{NO-BREAK SPACE}", money)
+
+
+# A plan words the same few quarter hours again and again, and Babel takes a while over each.
+@lru_cache(maxsize=1024)
+def _short_time(wall: time, locale: str) -> str:
+    return format_time(wall, "short", locale=locale)
 
 
 @dataclass(frozen=True)
@@ -93,7 +100,7 @@ class Words:
 
     def clock(self, when: datetime | time) -> str:
         wall = when.astimezone(self.home.zone).time() if isinstance(when, datetime) else when
-        return format_time(wall, "short", locale=self.home.locale)
+        return _short_time(wall.replace(microsecond=0), self.home.locale)
 
     def hours(self, start: datetime | time, end: datetime | time) -> str:
         return f"{self.clock(start)}–{self.clock(end)}"

@@ -17,6 +17,10 @@ def closing(
     return session.exec((query.where(JobRow.device == device) if device else query).order_by(*_IN_ORDER)).all()
 
 
+def named(session: Session, home_id: str, ids: Sequence[str]) -> Sequence[JobRow]:
+    return session.exec(select(JobRow).where(JobRow.home_id == home_id, col(JobRow.id).in_(ids))).all()
+
+
 def still_open(session: Session, home_id: str, closed_before: datetime) -> Sequence[JobRow]:
     """Those that were open when the server last ran, however long ago that was."""
     query = select(JobRow).where(JobRow.home_id == home_id, col(JobRow.is_open), JobRow.closes < closed_before)

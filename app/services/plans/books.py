@@ -24,12 +24,12 @@ def save(session: Session, home: Home, before: Sequence[Job], after: Sequence[Jo
     """Stores what differs. Returns whether anything did."""
     old, kept = {job.id: job for job in before}, {job.id for job in after}
     changed = [job for job in after if job != old.get(job.id)]
-    for job_id in old.keys() - kept:
-        if row := session.get(JobRow, (home.id, job_id)):
-            session.delete(row)
+    rows = {row.id: row for row in stored.named(session, home.id, [*(old.keys() - kept), *(job.id for job in changed)])}
+    for job_id in rows.keys() - kept:
+        session.delete(rows[job_id])
     changed = [_announced(session, job, Words(home, now)) if is_news(job, after, now) else job for job in changed]
     for job in changed:
-        _put(session, home.id, job)
+        _put(session, home.id, job, rows.get(job.id))
     if unpriced := [job for job in changed if not job.is_priced]:
         price(session, home, unpriced)
     return bool(changed or old.keys() - kept)
@@ -82,10 +82,9 @@ def keep(session: Session, home_id: str, device_id: str, new: Record) -> None:
     session.merge(DeviceRow(home_id=home_id, id=device_id, document=new.model_dump(mode="json", exclude_defaults=True)))
 
 
-def _put(session: Session, home_id: str, job: Job) -> None:
+def _put(session: Session, home_id: str, job: Job, row: JobRow | None) -> None:
     closes = max([job.closes, *(run.end for run in job.runs)])
     fields: Document = {"device": job.device.id, "closes": closes, "is_open": job.is_open, "document": _document(job)}
-    row = session.get(JobRow, (home_id, job.id))
     # A job of a device whose id has been taken stays nobody's.
     session.add(
         row.sqlmodel_update(fields, update={"device": row.device})
