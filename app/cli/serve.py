@@ -36,6 +36,8 @@ def serve(**flags: object) -> None:
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     # What is loaded by now stays for good, and would make every full collection a pause of 50 ms.
     gc.freeze()
+    # Storing a large plan would bring on a full collection every time. The young ones stay as frequent.
+    gc.set_threshold(700, 10, 100)
 
     host, port = f"[{settings.host}]" if ipv6 else settings.host, listener.getsockname()[1]
     click.echo(f"Whenabouts is at http://{host}:{port}{settings.root_path}/")

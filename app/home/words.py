@@ -33,6 +33,9 @@ def _spaced(money: str) -> str:
     return re.sub(r"(?<=[A-Z])(?=\d)", "\N{NO-BREAK SPACE}", money)
 
 
+_locale = lru_cache(maxsize=64)(Locale.parse)
+
+
 # A plan words the same few quarter hours again and again, and Babel takes a while over each.
 @lru_cache(maxsize=1024)
 def _short_time(wall: time, locale: str) -> str:
@@ -55,7 +58,7 @@ class Words:
             case Message():
                 return self.say(value)
             case Term(form="list", value=tuple(items)):
-                return format_list([self._written(item) for item in items], locale=LANGUAGE)
+                return format_list([self._written(item) for item in items], locale=_locale(LANGUAGE))
             case Term(form="days", value=tuple(days)):
                 return self.days(tuple(day for day in WEEK if day in days))
             case Term(form="clock" | "day" | "moment" as form, value=str(text)):
@@ -73,7 +76,7 @@ class Words:
     def money(self, amount: float) -> str:
         # Adding zero turns a rounded -0.0 into 0.0.
         rounded = round(amount, get_currency_precision(self.home.currency)) + 0.0
-        return _spaced(format_currency(rounded, self.home.currency, locale=self.home.locale))
+        return _spaced(format_currency(rounded, self.home.currency, locale=_locale(self.home.locale)))
 
     def is_visible(self, amount: float) -> bool:
         return round(amount, get_currency_precision(self.home.currency)) != 0
@@ -85,7 +88,7 @@ class Words:
         return self._money_to(per_kwh, 3 if self.home.scale < 50 else 1)
 
     def _money_to(self, amount: float, digits: int) -> str:
-        pattern = Locale.parse(self.home.locale).currency_formats["standard"].pattern
+        pattern = _locale(self.home.locale).currency_formats["standard"].pattern
         pattern = pattern.replace(".00", "." + "0" * digits if digits else "")
         return _spaced(format_currency(amount, self.home.currency, pattern, self.home.locale, currency_digits=False))
 

@@ -7,7 +7,7 @@ import solver
 from app.jobs.runs import Run
 from app.messages import Message, _, clock, duration, energy, listed, power, the
 from app.planner.placement import Placement
-from app.planner.reasons import crowding
+from app.planner.reasons import crowding, named
 from app.questions import wording
 from app.timing import MINUTE, ceil_quarter
 
@@ -83,7 +83,7 @@ def _causes(placement: Placement, index: int) -> list[Message]:
     causes = []
     others = crowding(placement, index, list(range(variable.schedules.left_out)))
     if others and home.power_limit_kw:
-        names, limit = listed(map(the, others)), power(home.power_limit_kw)
+        names, limit = named(others), power(home.power_limit_kw)
         causes.append(_("with {others} it would go over the limit of {limit}", others=names, limit=limit))
     causes += [
         _("it may never run {when}", when=wording.when(term.preference, home, variable.device.id))

@@ -5,12 +5,14 @@ import numpy as np
 import solver
 from app.home.words import Words
 from app.jobs.model import Alternative, Reasons
-from app.messages import Message, _, clock, listed, money, the
+from app.messages import Message, Value, _, clock, listed, money, ngettext, the
 from app.planner.compile import Term, along
 from app.planner.placement import Placement
 from app.planner.schedules import Floats, first_minutes_of
 from app.questions import wording
 from app.timing import HOUR
+
+MOST_NAMED = 2
 
 
 def explain(placement: Placement, index: int, words: Words) -> Reasons:
@@ -79,9 +81,17 @@ def _objection(placement: Placement, terms: list[Term], index: int, value: int) 
             return _("you said never {when}", when=when)
         return _("running {when} must save {amount}", when=when, amount=money(term.cost))
     if not placement.fits(index)[value]:
-        others = listed(map(the, crowding(placement, index, [value])))
+        others = named(crowding(placement, index, [value]))
         return _("with {others} it would go over the power limit", others=others)
     return _("that is too little to change the plan for")
+
+
+def named(names: list[str]) -> Value:
+    """A sentence can hold only so many."""
+    if len(names) <= MOST_NAMED + 1:
+        return listed(map(the, names))
+    rest = ngettext("{count} other device", "{count} other devices", len(names) - MOST_NAMED)
+    return listed([*map(the, names[:MOST_NAMED]), rest])
 
 
 def crowding(placement: Placement, index: int, values: list[int]) -> list[str]:

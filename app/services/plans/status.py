@@ -42,7 +42,7 @@ class Status(Model):
 
 
 class Snapshot(NamedTuple):
-    """A stored plan, parsed."""
+    """A stored plan, worded. `stored` is without its document, which would only take up memory."""
 
     home: Home
     plan: Plan
@@ -75,6 +75,7 @@ def status(ctx: Context, home_id: str) -> Status:
             row, stored = homes.get(session, home_id), session.get_one(PlanRow, home_id)
     home = home_of(row)
     plan = shown(Summary.model_validate(stored.document), Words(home, ctx.clock()))
+    stored.document = {}
     snapshot = ctx.snapshots[home_id] = Snapshot(home, plan, stored)
     return _status(snapshot, ctx.clock())
 
