@@ -9,10 +9,12 @@ from app.files import decode, parse_json
 from app.home.model import Home
 from app.home.presets import PRESETS, chosen_presets, demo_home
 from app.home.words import Words
+from app.jobs.wishes import Wish
 from app.messages import _
 from app.money import scale_of
 from app.schema import validated
 from app.services.homes import exports, homes
+from app.services.plans import jobs
 from app.timing import zone_names
 from app.web.forms import Form, Posted
 from app.web.page import AnyPage
@@ -37,6 +39,9 @@ def welcome(page: AnyPage) -> Response:
 def create_demo(page: AnyPage) -> Response:
     place = suggested_place(page.request)
     home = homes.create(page.ctx, demo_home(place.timezone, place.locale))
+    # So that there is a plan to look at, as well as appliances to tap.
+    for device_id in ("dishwasher", "car"):
+        jobs.wish(page.ctx, home.id, device_id, "request", Wish())
     return page.redirect(
         page.url("today", home_id=home.id), _("This is a demo: its appliances and prices are made up.")
     )

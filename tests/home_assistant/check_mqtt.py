@@ -39,6 +39,8 @@ async def test_discovery_creates_entities_whose_buttons_request_a_job_and_answer
     assert state("Home {{ 1 }} Question").startswith("Would you mind the washer")
     await press(hass, "Home {{ 1 }} Fine")
     await eventually(lambda: state("Washer Next start") == "2026-01-15T00:00:00+00:00")
+    # The next question is about the idle device.
+    server.call(f"{server.path}/questions/{server.call(f'{server.path}/question')['id']}/defer", method="POST")
     await eventually(lambda: state("Home {{ 1 }} Never") == "unavailable")
     assert state(f"{server.awkward_name} Next start") == "unknown"
     await press(hass, f"{server.awkward_name} Loaded")

@@ -25,7 +25,6 @@ def test_it_refreshes_by_itself_and_keeps_what_is_being_typed(serve, visit):
     page = visit(server.url)
     page.clock.install()
     demo(page)
-    page.get_by_role("button", name="It’s loaded").first.click()
     page.get_by_text("Change", exact=True).first.click()
     page.get_by_label("Done by").first.fill("05:45")
     home = re.search("/homes/.*", page.url)[0]
