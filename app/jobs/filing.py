@@ -221,7 +221,9 @@ class _Choice:
     def _is_ready(self, p: Progress) -> bool:
         """A machine is often switched on a moment before anyone says that it is loaded."""
         is_set_aside = p.state in (State.SKIPPED, State.UNPLUGGED) and self.fact.at < p.job.closes
-        return (is_set_aside or p.state in OFF) and _since(p.job) - ON_TIME <= self.fact.at
+        return (is_set_aside or p.state in OFF) and _since(p.job) - ON_TIME * (
+            p.job.origin == "request"
+        ) <= self.fact.at
 
     def _is_overdue(self, p: Progress) -> bool:
         """It never ran, or we only assumed so. A load that was missed is still in the machine."""

@@ -144,7 +144,7 @@ class Progress:
         self.current, self.hurried_at, self.is_late = None, None, False
 
     def forget_what_was_assumed(self, fact: Fact) -> None:
-        self.past = [stretch for stretch in self.past if stretch.seen]
+        self.past = [stretch for stretch in self.past if stretch.seen or stretch.ended]
         self.current = self.current if self.current and self.current.seen else None
 
     def forget_everything(self, fact: Fact) -> None:
@@ -154,7 +154,7 @@ class Progress:
         """Something reports on this device, so what it didn't report has not run."""
         self.forget_what_was_assumed(fact)
         cue = self._note_whose_start(fact.at)
-        if self.past and not self.left:
+        if self.past and not self.left and not self.device.nature.can_pause:
             # It is still running, where we had thought that it ended.
             self.current, self.overruns_until = self.past.pop(), fact.at + QUARTER
             return
@@ -214,10 +214,11 @@ class Progress:
 
     def _run_on_until(self, fact: Fact) -> None:
         self.current = self.past.pop()
-        # It can't have taken more than it needed, unless someone kept it on by hand, and stopped it soon after.
+        # It can't have taken more than it needed, unless we kept it on until then, or someone did by hand.
         full = self.fills_at + self.current.lag * MINUTE
         was_called = any(c.start - ON_TIME <= self._began <= c.end and not c.follows_suit for c in self.job.calls)
-        is_believed = self.device.nature.can_pause and not was_called and fact.at <= full + HOUR
+        was_kept_on = self._call_ending_near(fact.at) or (not was_called and fact.at <= full + HOUR)
+        is_believed = self.device.nature.can_pause and was_kept_on
         self.see_stop(fact if is_believed else fact.model_copy(update={"at": min(fact.at, full)}))
 
     def see_finish(self, fact: Fact) -> None:

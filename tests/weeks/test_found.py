@@ -169,3 +169,15 @@ def test_a_late_stop_of_one_charge_does_not_end_the_next(live):
     car.send("15:00:30", "run-now")
     car.send("15:01", "stopped", at=at("15:00:40").isoformat())
     assert car.status("15:01")["run_now"]
+
+
+def test_a_run_whose_stop_alone_was_reported_still_counts_after_the_next_start(live):
+    car = live(CAR, tariff=TWO_DIPS)
+    car.send("20:00", "started")
+    car.send("20:30", "stopped")
+    car.status("2026-01-15T02:10")
+    car.send("2026-01-15T02:10:10", "stopped")
+    car.send("2026-01-15T02:15:10", "started")
+    assert at(car.status("2026-01-15T02:16")["next_start"]) == at("2026-01-15T02:15")
+    car.send("2026-01-15T02:45", "finished")
+    assert car.booked("2026-01-15T12:00") == [pytest.approx(8.17, abs=0.05)]
