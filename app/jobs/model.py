@@ -127,6 +127,10 @@ class Job(Model):
     def last(self, *events: Event) -> Fact | None:
         return next((fact for fact in reversed(self.facts) if fact.event in events), None)
 
+    def is_in_line(self, now: datetime) -> bool:
+        """One that was skipped, or whose car is away, holds its place until its window closes."""
+        return self.is_open or (self.state in (State.SKIPPED, State.UNPLUGGED) and self.closes > now)
+
     def was_called(self, by: datetime) -> bool:
         return any(call.start < by and not call.follows_suit for call in self.calls)
 

@@ -43,8 +43,8 @@ class Wish(Model):
 
 
 def in_line(jobs: list[Job], now: datetime) -> list[Job]:
-    """The jobs that are not over, the next one first. One that was skipped holds its place until its window closes."""
-    held = (job for job in jobs if job.is_open or (job.state in (State.SKIPPED, State.UNPLUGGED) and job.closes > now))
+    """The jobs that are not over, the next one first."""
+    held = (job for job in jobs if job.is_in_line(now))
     return sorted(
         held, key=lambda job: (not job.is_open or not life(job, now).is_under_way, job.opens, not job.is_open)
     )

@@ -11,7 +11,7 @@ from app.home.kinds.charge import MAX_CHARGE_HOURS
 from app.home.model import Home
 from app.home.words import Words
 from app.jobs.facts import Event
-from app.jobs.habits import Habits
+from app.jobs.habits import Habits, Record
 from app.messages import _
 from app.services.context import Context
 from app.services.plans import books, plans, situation
@@ -25,13 +25,15 @@ def habits(ctx: Context, home_id: str) -> dict[str, Habits]:
     plans.current_or_last(ctx, home_id)
     with ctx.db.read() as session:
         home = situation.home_of(homes.get(session, home_id))
-        return {device.id: books.record(session, home_id, device.id).habits for device in home.devices}
+        records = situation.records(session, home_id)
+    return {device.id: records.get(device.id, Record()).habits for device in home.devices}
 
 
 def habits_of(ctx: Context, home_id: str, device_id: str) -> Habits:
+    plans.current_or_last(ctx, home_id)
     with ctx.db.read() as session:
         find(situation.home_of(homes.get(session, home_id)).devices, device_id, "device")
-    return habits(ctx, home_id).get(device_id, Habits())
+        return books.record(session, home_id, device_id).habits
 
 
 def follow_edit(session: Session, old: Home, new: Home, now: datetime) -> Home:

@@ -50,8 +50,8 @@ def price(session: Session, home: Home, jobs: Iterable[Job]) -> None:
         return
     first, last = ran[0].runs[0].start, max(job.runs[-1].end for job in ran)
     known = situation.with_prices(session, home, first, last)
-    by_day = {day: list(of_day) for day, of_day in groupby(ran, key=lambda job: job.runs[0].start.date())}
-    for of_day in by_day.values():
+    for _day, group in groupby(ran, key=lambda job: job.runs[0].start.date()):
+        of_day = list(group)
         start, ids = of_day[0].runs[0].start, {job.id for job in of_day}
         # Other jobs matter only in that they had their share of the sun.
         near = stored.closing(session, home.id, start, start + 10 * DAY) if known.solar else []

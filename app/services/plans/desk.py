@@ -10,7 +10,6 @@ from sqlmodel import Session
 from app.home.device import Device
 from app.home.editing import find
 from app.jobs.filing import Files
-from app.jobs.habits import Record
 from app.jobs.model import Job
 from app.planner.situation import Situation
 from app.services.context import Context
@@ -68,7 +67,6 @@ def desk(ctx: Context, home_id: str) -> Iterator[Desk]:
     with ctx.db.write() as session:
         row = homes.get(session, home_id)
         home, now = situation.home_of(row), ctx.clock()
-        records = {device.id: Record.model_validate(device.document) for device in jobs.devices(session, home_id)}
-        yield (opened := Desk(session, row, Situation(home, now, records=records)))
+        yield (opened := Desk(session, row, Situation(home, now, records=situation.records(session, home_id))))
         row.revision += opened.calls_for_a_plan
     plans.current(ctx, home_id)

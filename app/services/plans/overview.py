@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from app.home.device import Device
 from app.home.words import Words
-from app.jobs.facts import State
 from app.jobs.life import life
 from app.jobs.model import Job
 from app.jobs.progress import Progress
@@ -50,12 +49,7 @@ def overview(ctx: Context, home_id: str) -> Overview:
         summary = Summary.model_validate(session.get_one(PlanRow, home_id).document)
     plan, idle = shown(summary, Words(known.home, now)), idle_devices(known, known.jobs)
     listed = known.devices.keys() - {device.id for device in idle}
-    jobs = [
-        job
-        for job in summary.jobs
-        if job.device.id in listed
-        and (job.is_open or (job.state in (State.SKIPPED, State.UNPLUGGED) and job.closes > now))
-    ]
+    jobs = [job for job in summary.jobs if job.device.id in listed and job.is_in_line(now)]
     jobs.sort(key=lambda job: (not job.runs, job.runs[0].start if job.runs else job.opens))
     start = min([now - HOUR, *(run.start for run in plan.runs)])
     end = max([start + DAY, *(run.end + HOUR for run in plan.runs if run.start < now + LONGEST_TIMELINE)])

@@ -49,8 +49,13 @@ def load(session: Session, row: HomeRow, now: datetime) -> Situation:
         memory=memory,
         jobs=[job_of(job) for job in rows if job.device],
         former=[job_of(job) for job in rows if not job.device],
-        records={device.id: Record.model_validate(device.document) for device in jobs.devices(session, row.id)},
+        records=records(session, row.id),
     )
+
+
+def records(session: Session, home_id: str) -> dict[str, Record]:
+    """By device id. A device of which nothing has been seen has none."""
+    return {device.id: Record.model_validate(device.document) for device in jobs.devices(session, home_id)}
 
 
 def with_prices(session: Session, home: Home, since: datetime, now: datetime) -> Situation:
