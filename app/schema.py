@@ -132,9 +132,14 @@ _PLAINER = {
 }
 
 
+def variant(name: str) -> str:
+    """A tag for one member of a union. Pydantic puts it in an error's path, and `refusal` takes it out."""
+    return f"\0{name}"
+
+
 def refusal(error: Mapping[str, Any], path: Sequence[str | int] | None = None) -> Refusal:
     """One of pydantic's errors as a refusal."""
-    parts = [*(error["loc"] if path is None else path)]
+    parts = [part for part in (error["loc"] if path is None else path) if not str(part).startswith(variant(""))]
     if error["type"] == "fault":
         parts.append(error["ctx"]["field"])
     return Refusal(_message_of(error), ".".join(map(str, parts)) or None)

@@ -14,7 +14,7 @@ from typing import Annotated, Literal, Self, get_args
 from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from pydantic import (
     AfterValidator,
     AwareDatetime,
@@ -185,6 +185,15 @@ class Horizon:
     def edges(self) -> NDArray[np.int64]:
         """The start of every slot and the end of the last, in seconds since 1970."""
         return int(self.start.timestamp()) + 900 * np.arange(self.slots + 1)
+
+    def days(self, zone: ZoneInfo) -> list[date]:
+        """The local day of each slot."""
+        return [local_day(self.at(slot), zone) for slot in range(self.slots)]
+
+    def taking(self, values: NDArray[np.float64], source: "Horizon", fill: ArrayLike = 0) -> NDArray[np.float64]:
+        """Values by slot of another horizon, by slot of this one. Where that doesn't reach, they are `fill`."""
+        slots = source.slot_of(self.start) + np.arange(self.slots)
+        return np.where((slots >= 0) & (slots < source.slots), values.take(slots, axis=-1, mode="clip"), fill)
 
     def minute_of_week(self, zone: ZoneInfo) -> NDArray[np.int64]:
         """What the wall clock shows at the start of each slot, in minutes since Monday 00:00."""

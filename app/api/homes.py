@@ -1,6 +1,6 @@
 from app.api.routing import Ctx, api_router
 from app.home import editing
-from app.home.device import Device
+from app.home.any_device import AnyDevice
 from app.home.model import Home, Preference
 from app.services.homes import exports, homes
 from app.services.plans import answers
@@ -49,23 +49,23 @@ def delete_home(ctx: Ctx, home_id: str) -> None:
 
 
 @router.get("/{home_id}/devices", response_model_exclude_none=True)
-def list_devices(ctx: Ctx, home_id: str) -> list[Device]:
+def list_devices(ctx: Ctx, home_id: str) -> list[AnyDevice]:
     return homes.get(ctx, home_id).devices
 
 
 @router.post("/{home_id}/devices", status_code=201, response_model_exclude_none=True)
-def add_device(ctx: Ctx, home_id: str, device: Device) -> Device:
+def add_device(ctx: Ctx, home_id: str, device: AnyDevice) -> AnyDevice:
     homes.change(ctx, home_id, lambda home: editing.add_device(home, device))
     return device
 
 
 @router.get("/{home_id}/devices/{device_id}", response_model_exclude_none=True)
-def get_device(ctx: Ctx, home_id: str, device_id: str) -> Device:
+def get_device(ctx: Ctx, home_id: str, device_id: str) -> AnyDevice:
     return editing.find(homes.get(ctx, home_id).devices, device_id, "device")
 
 
 @router.put("/{home_id}/devices/{device_id}", response_model_exclude_none=True)
-def replace_device(ctx: Ctx, home_id: str, device_id: str, device: Device) -> Device:
+def replace_device(ctx: Ctx, home_id: str, device_id: str, device: AnyDevice) -> AnyDevice:
     homes.change(ctx, home_id, lambda home: editing.replace_device(home, device_id, device))
     return device
 

@@ -48,10 +48,10 @@ class Program:
         self._highs.setOptionValue("threads", 1)
         self._costs: dict[int, float] = defaultdict(float)
         home = day.home
-        self._jobs = {d.id: self._charge(d) if d.nature.can_pause else self._cycle(d) for d in home.devices}
+        self._jobs = {d.id: self._charge(d) if d.nature.can_pause else self._cycle(d) for d in home.appliances}
         for slot in range(SLOTS):
             self._slot(day, slot)
-        for device in home.devices:
+        for device in home.appliances:
             if device.after and (leader := home.device(device.after)):
                 self._order(leader, device)
         for preference in home.preferences or ():

@@ -81,9 +81,9 @@ def _peak_megabytes(day: Day) -> float:
 def _ask_emhass(python: str, day: Day, gap: float, seconds: float) -> tuple[float, float]:
     home = day.home
     request = {
-        "loads": [[1000 * kw for kw in device.profile] for device in home.devices],
-        "opens": [minute_of_day(device.earliest_start) // 15 for device in home.devices],
-        "closes": [minute_of_day(device.finish_by) // 15 or SLOTS for device in home.devices],
+        "loads": [[1000 * kw for kw in device.profile] for device in home.appliances],
+        "opens": [minute_of_day(device.earliest_start) // 15 for device in home.appliances],
+        "closes": [minute_of_day(device.finish_by) // 15 or SLOTS for device in home.appliances],
         "limit": 1000 * (home.power_limit_kw or 0),
         "base": 1000 * home.base_load_kw,
         "prices": day.prices,

@@ -79,7 +79,7 @@ def _live(prices: Sequence[Interval], dates: Sequence[date], task: tuple[str, in
     silent, all_fine = home.changed(questions_per_day=0), dict.fromkeys(truth, 0.0)
     planners = {
         "whenabouts": (home, {}),
-        "usual times": (silent.changed(devices=list(map(_held_at_usual_time, home.devices))), all_fine),
+        "usual times": (silent.changed(devices=list(map(_held_at_usual_time, home.appliances))), all_fine),
         "cheapest hour": (silent, all_fine),
         "never ask": (silent, {}),
         "knows everything": (silent, truth),

@@ -10,8 +10,9 @@ from app.home.kinds import KINDS, KindName, foreign_fields
 from app.home.kinds.charge import MAX_CHARGE_HOURS
 from app.home.kinds.kind import Kind
 from app.messages import _
+from app.prices.tariff import Price
 from app.schema import Model, Name, Number, Whole, fault, lower_case
-from app.timing import MINUTES_PER_DAY, WEEK, Days, WallTime
+from app.timing import MINUTES_PER_DAY, WEEK, DayName, Days, WallTime
 
 MAX_KW = 10_000
 
@@ -28,13 +29,31 @@ Id = Annotated[
 Power = Annotated[Number, Field(ge=0, le=MAX_KW)]
 Energy = Annotated[Number, Field(ge=0.001, le=MAX_KW * MAX_CHARGE_HOURS)]
 Minutes = Annotated[Whole, Field(ge=0, le=MINUTES_PER_DAY)]
+Percent = Annotated[Number, Field(ge=0, le=100)]
+Efficiency = Annotated[Number, Field(ge=0.3, le=1)]
 
 
-class Device(Model):
-    """A cycle runs unbroken. A charge runs at `power_kw` until it has its energy, and may pause."""
+class Named(Model):
+    """What every entry of a home's `devices` has."""
 
     id: Id = Field(max_length=80)
     name: Name
+
+    @model_validator(mode="before")
+    @classmethod
+    def _named_after_its_id(cls, data: Any) -> Any:
+        return {"name": data.get("id"), **data} if isinstance(data, dict) else data
+
+
+class DayWindow(Model):
+    days: Days
+    earliest_start: WallTime
+    finish_by: WallTime
+
+
+class Device(Named):
+    """An appliance. A cycle runs unbroken. A charge runs until it has its energy, and may pause."""
+
     kind: Annotated[KindName, BeforeValidator(lower_case)] = "cycle"
     profile_kw: tuple[Power, ...] | None = Field(
         None, min_length=1, max_length=96, description="One value a quarter hour."
@@ -47,6 +66,9 @@ class Device(Model):
     finish_by: WallTime = Field(time(), description="On the next day, if it is not later than `earliest_start`.")
     usual_start: WallTime | None = Field(None, description="When it would run anyway. Savings are measured from it.")
     days: Days = Field(WEEK, description="The days on which its window opens.")
+    windows: tuple[DayWindow, ...] | None = Field(
+        None, max_length=7, description="Other hours, for the windows that open on some days."
+    )
     on_request: bool = Field(False, description="It runs only when a job is requested.")
     after: Id | None = Field(
         None, description="A device that must finish first. This one runs once for each of its jobs."
@@ -60,10 +82,20 @@ class Device(Model):
         None, description="Whether what its readings show replaces its length and power. True unless it has a profile."
     )
 
-    @model_validator(mode="before")
-    @classmethod
-    def _named_after_its_id(cls, data: Any) -> Any:
-        return {"name": data.get("id"), **data} if isinstance(data, dict) else data
+    # A pump or a plain heater.
+    min_rest_minutes: Minutes | None = Field(None, description="The shortest pause between two runs of a charge.")
+    max_gap_minutes: Minutes | None = Field(None, gt=0, description="The longest that it may be off in its window.")
+
+    # A car.
+    min_power_kw: Power | None = Field(None, description="With this, it is off or between this and `power_kw`.")
+    capacity_kwh: Energy | None = Field(None, description="With this, its level says how much a job needs.")
+    efficiency: Efficiency | None = Field(None, description="The share of what it draws that it stores. 1 if left out.")
+    level_percent: Percent | None = Field(None, description="Until a reading says otherwise.")
+    min_percent: Percent | None = Field(None, description="Up to here it is charged at once, at any price.")
+    target_percent: Percent | None = Field(None, gt=0, description="To be reached by `finish_by`. 100 if left out.")
+    max_percent: Percent | None = Field(None, description="How far extra energy may take it. 100 if left out.")
+    extra_below_price: Price | None = Field(None, description="It takes extra energy that costs less than this.")
+    extra_from_solar: bool | None = Field(None, description="It takes extra energy that would be exported.")
 
     @model_validator(mode="after")
     def _has_one_shape(self) -> Self:
@@ -73,7 +105,15 @@ class Device(Model):
         self.nature.check(self)
         if self.max_wait_minutes is not None and not self.after:
             fault("max_wait_minutes", _("applies only to a device that runs after another"))
+        for index, window in enumerate(self.windows or ()):
+            if any(set(window.days) & set(other.days) for other in (self.windows or ())[:index]):
+                fault(f"windows.{index}.days", _("has a day that already has its own hours"))
         return self
+
+    def hours_on(self, day: DayName) -> tuple[time, time]:
+        """Of the window that opens on that day."""
+        window = next((window for window in self.windows or () if day in window.days), self)
+        return window.earliest_start, window.finish_by
 
     @property
     def nature(self) -> Kind:
@@ -104,9 +144,35 @@ class Device(Model):
 
     @property
     def energy(self) -> float:
-        profile = self.profile
-        return self.energy_kwh or (15 * sum(profile[:-1]) + self.last_minutes * profile[-1]) / 60
+        return self.nature.energy(self)
 
     def needing(self, energy_kwh: float | None) -> Self:
         """This charge, for a job that needs another amount."""
-        return self.model_copy(update={"energy_kwh": energy_kwh}) if self.energy_kwh and energy_kwh else self
+        return self.model_copy(update={"energy_kwh": energy_kwh}) if self.nature.can_pause and energy_kwh else self
+
+    @property
+    def is_flexible(self) -> bool:
+        """Whether a plan chooses its power or its energy too, and not only its times."""
+        return self.min_power_kw is not None or self.takes_extra or bool(self.min_percent)
+
+    @property
+    def takes_extra(self) -> bool:
+        return self.extra_below_price is not None or bool(self.extra_from_solar)
+
+    @property
+    def target(self) -> float:
+        return self.target_percent or 100
+
+    @property
+    def ceiling(self) -> float:
+        """The level at which a job has nothing left to take."""
+        return self.max_percent or 100 if self.takes_extra else self.target
+
+    @property
+    def extra_kwh(self) -> float:
+        """What a job may take beyond its need."""
+        return self.kwh_between(self.target, self.ceiling)
+
+    def kwh_between(self, low_percent: float, high_percent: float) -> float:
+        """What it draws to go from one level to the other."""
+        return max(high_percent - low_percent, 0) / 100 * (self.capacity_kwh or 0) / (self.efficiency or 1)

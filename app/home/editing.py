@@ -8,11 +8,12 @@ from itertools import count
 from typing import TypeVar
 
 from app.errors import Conflict, NotFound, Refusal
+from app.home.any_device import AnyDevice
 from app.home.device import Device
 from app.home.model import Home, Preference
 from app.messages import _
 
-Item = TypeVar("Item", bound=Device | Preference)
+Item = TypeVar("Item", bound=AnyDevice | Preference)
 
 
 def fresh_id(name: str, taken: Iterable[str]) -> str:
@@ -32,11 +33,11 @@ def find(items: Sequence[Item] | None, item_id: str, kind: str) -> Item:
     raise NotFound(f"This home has no {kind} {item_id!r}.")
 
 
-def add_device(home: Home, device: Device) -> Home:
+def add_device(home: Home, device: AnyDevice) -> Home:
     return _with_item(home, "devices", _appended(home.devices, device), device)
 
 
-def replace_device(home: Home, device_id: str, device: Device) -> Home:
+def replace_device(home: Home, device_id: str, device: AnyDevice) -> Home:
     return _with_item(home, "devices", _replaced(home.devices, find(home.devices, device_id, "device"), device), device)
 
 
@@ -45,7 +46,9 @@ def remove_device(home: Home, device_id: str) -> Home:
     gone = find(home.devices, device_id, "device")
     return home.changed(
         devices=[
-            device.model_copy(update={"after": None, "max_wait_minutes": None}) if device.after == gone.id else device
+            device.model_copy(update={"after": None, "max_wait_minutes": None})
+            if isinstance(device, Device) and device.after == gone.id
+            else device
             for device in home.devices
             if device is not gone
         ],

@@ -8,16 +8,21 @@ from zoneinfo import ZoneInfo
 from babel import Locale, UnknownLocaleError
 from pydantic import AfterValidator, Field, StringConstraints, model_validator
 
+from app.home.any_device import AnyDevice
 from app.home.device import Device, Id, Power
+from app.home.stores import Store
 from app.messages import _
 from app.money import Currency, scale_of
 from app.prices.fees import Fees
-from app.prices.tariff import Price, Tariff
+from app.prices.hours import MAX_BANDS, Hours
+from app.prices.peaks import PeakTariff
+from app.prices.tariff import Band, Price, Tariff
 from app.problems.spec import Tuning
 from app.schema import Amount, Cost, Model, Name, Pair, Whole, fault, require_distinct, validated
 from app.timing import DAY, WEEK, Days, WallTime, ZoneName, local_day, span
 
 MAX_DEVICES = 200
+MAX_STORES = 12
 MAX_PREFERENCES = 2_000
 
 
@@ -68,6 +73,10 @@ class Preference(Model):
         return "/".join([self.id, *sorted(self.about), *hours, *(self.on_days if self.on_days != WEEK else ())])
 
 
+class Limit(Hours):
+    kw: Power = Field(gt=0)
+
+
 class Home(Tuning):
     id: str = Field("", max_length=120, description="Given by the server.", json_schema_extra={"readOnly": True})
     name: Name
@@ -80,13 +89,24 @@ class Home(Tuning):
         (time(21), time(8)), description="No notification is sent then. Two equal times mean none."
     )
     power_limit_kw: Power | None = Field(None, gt=0, description="For the devices and the base load together.")
-    base_load_kw: Power = 0
+    limits: list[Limit] | None = Field(
+        None, max_length=MAX_BANDS, description="In the place of `power_limit_kw`, for some hours."
+    )
+    base_load_kw: Power = Field(0, description="Wherever no load is forecast or has been learned.")
     export_price: Price = Field(0, description="Per kWh of solar surplus that is not used.")
+    export_bands: list[Band] | None = Field(
+        None, max_length=MAX_BANDS, description="In the place of `export_price`, for some hours."
+    )
+    export_at_market: bool | None = Field(
+        None, description="Export also earns the uploaded or fetched price, before fees and tax."
+    )
+    export_limit_kw: Power | None = Field(None, description="Solar beyond this is lost.")
+    peak_tariff: PeakTariff | None = None
     paused_from: date | None = Field(None, description="The first day of a holiday, on which no window opens.")
     paused_until: date | None = Field(None, description="Its last day.")
     tariff: Tariff | None = None
     fees: Fees | None = None
-    devices: list[Device] = Field(max_length=MAX_DEVICES)
+    devices: list[AnyDevice] = Field(max_length=MAX_DEVICES)
     preferences: list[Preference] | None = Field(None, max_length=MAX_PREFERENCES)
     supply_questions: bool | None = Field(
         None, description="Whether the product adds its own questions. If left out, only when `preferences` is."
@@ -98,15 +118,21 @@ class Home(Tuning):
         require_distinct(ids, "devices.{}.id", "is the id of another device")
         preferences = self.preferences or []
         require_distinct((p.id for p in preferences), "preferences.{}.id", "is the id of another preference")
+        leaders = {device.id: device.after for device in self.appliances}
+
+        def require_an_appliance(name: str, field: str) -> None:
+            if name not in ids:
+                fault(field, _("there is no device {id}", id=repr(name)))
+            if name not in leaders:
+                fault(field, _("{id} is a store of energy, and has no jobs", id=repr(name)))
+
         for index, preference in enumerate(preferences):
             for name in preference.about:
-                if name not in ids:
-                    field = "devices" if preference.devices else "device"
-                    fault(f"preferences.{index}.{field}", _("there is no device {id}", id=repr(name)))
-        leaders = {device.id: device.after for device in self.devices}
-        for index, device in enumerate(self.devices):
-            if device.after and device.after not in leaders:
-                fault(f"devices.{index}.after", _("there is no device {id}", id=repr(device.after)))
+                require_an_appliance(name, f"preferences.{index}.{'devices' if preference.devices else 'device'}")
+        for device in self.appliances:
+            index = ids.index(device.id)
+            if device.after:
+                require_an_appliance(device.after, f"devices.{index}.after")
             leader = device.after
             for _step in ids:
                 if leader == device.id:
@@ -119,6 +145,11 @@ class Home(Tuning):
     def _is_possible(self) -> Self:
         if self.power_limit_kw is not None and self.base_load_kw >= self.power_limit_kw:
             fault("base_load_kw", _("should be below the power limit"))
+        for index, limit in enumerate(self.limits or ()):
+            if self.base_load_kw >= limit.kw:
+                fault(f"limits.{index}.kw", _("should be above the base load"))
+        if len(self.stores) > MAX_STORES:
+            fault("devices", _("should have at most {count} batteries, heatings and tanks", count=MAX_STORES))
         if self.paused_from and self.paused_until and self.paused_until < self.paused_from:
             fault("paused_until", _("should not be before the first day"))
         return self
@@ -157,12 +188,26 @@ class Home(Tuning):
     def supplies_questions(self) -> bool:
         return self.preferences is None if self.supply_questions is None else self.supply_questions
 
+    @property
+    def appliances(self) -> list[Device]:
+        """The devices that have jobs."""
+        return [device for device in self.devices if isinstance(device, Device)]
+
+    @property
+    def stores(self) -> list[Store]:
+        return [device for device in self.devices if not isinstance(device, Device)]
+
+    @property
+    def highest_limit_kw(self) -> float | None:
+        """Nothing, if there are hours with no limit."""
+        return self.power_limit_kw and max([self.power_limit_kw, *(limit.kw for limit in self.limits or ())])
+
     def device(self, device_id: str) -> Device | None:
-        return next((device for device in self.devices if device.id == device_id), None)
+        """An appliance."""
+        return next((each for each in self.devices if each.id == device_id and isinstance(each, Device)), None)
 
     def name_of(self, device_id: str) -> str:
-        device = self.device(device_id)
-        return device.name if device else device_id
+        return next((device.name for device in self.devices if device.id == device_id), device_id)
 
     def is_noisy(self, device: Device) -> bool:
         return self.supplies_questions and device.nature.is_noisy if device.noisy is None else device.noisy

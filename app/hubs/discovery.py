@@ -52,7 +52,7 @@ def messages(topics: Topics, home: Home, status: Status, words: Words) -> dict[s
     state = {"price_now": status.price_now, "saving": status.saving, "question": question and question.text[:255]}
     states: dict[str, Any] = {topics.state: state | {"asking": "online" if question else "offline"}}
     configs = {topics.config(): _config(topics, "", home.name, topics.state, _home_parts(topics, home, status, words))}
-    for device in home.devices:
+    for device in home.appliances:
         name = slug(device.id)
         if device.id in status.devices:
             states[topics.of_device(name, "state")] = status.devices[device.id].model_dump(mode="json")

@@ -12,6 +12,7 @@ from pydantic import Field
 from app.home.device import Device
 from app.home.presets import is_preset_time
 from app.jobs.facts import Event, Fact, State
+from app.jobs.levels import Level
 from app.jobs.model import Job
 from app.jobs.shapes import typical_shape
 from app.schema import Model
@@ -126,6 +127,11 @@ class Record(Model):
     plugged_in_at: datetime | None = None
     unplugged_at: datetime | None = None
     full_at: datetime | None = None
+    level: Level | None = None
+    # Of a heated store: when it was last read as hot enough to be hygienic, and what its readings show.
+    hot_at: datetime | None = None
+    loss_kw_per_k: float | None = None
+    mass_kwh_per_k: float | None = None
 
     @property
     def full_since(self) -> datetime | None:

@@ -7,7 +7,9 @@ from pydantic import Field
 
 from app.home.device import Device
 from app.jobs.facts import OPEN, Call, Event, Fact, State
+from app.jobs.levels import Level
 from app.jobs.runs import Run
+from app.jobs.steps import Step
 from app.messages import Message
 from app.schema import Model
 
@@ -68,6 +70,9 @@ class Job(Model):
 
     facts: tuple[Fact, ...] = ()
     calls: tuple[Call, ...] = ()
+    steps: tuple[Step, ...] = ()
+    # Its car's last known level, which says how much it needs.
+    level: Level | None = None
 
     # Worked out from the above: see `life.reviewed` and the planner. `runs` holds those past and those planned.
     state: State = State.WAITING

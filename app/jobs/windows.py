@@ -16,9 +16,9 @@ DAYS_AHEAD = 8
 
 def window_on(day: date, device: Device, zone: ZoneInfo) -> Window:
     """Where the clocks skip an edge of the window, the job may end late enough to run as on any other day."""
-    opens, closes = span(day, device.earliest_start, device.finish_by, zone)
-    usual_length = minutes_between(device.earliest_start, device.finish_by) * MINUTE
-    wall = datetime.combine(day, device.earliest_start)
+    hours = device.hours_on(day_name(day))
+    opens, closes = span(day, *hours, zone)
+    usual_length, wall = minutes_between(*hours) * MINUTE, datetime.combine(day, hours[0])
     if closes - opens < usual_length and (is_skipped(wall, zone) or is_skipped(wall + usual_length, zone)):
         closes = max(closes, min(ceil_quarter(opens) + device.length, opens + usual_length))
     return Window(opens, closes)
@@ -36,7 +36,7 @@ def scheduled(device: Device, home: Home, since: datetime) -> Iterator[Window]:
 
 def requested(device: Device, zone: ZoneInfo, request: Fact) -> Window:
     """A request made outside the device's hours waits for them, if its deadline allows."""
-    closes = request.closes or first_after(request.opens or request.at, device.finish_by, zone)
+    closes = request.closes or _next_deadline(device, zone, request.opens or request.at)
     if request.opens:
         return Window(request.opens, closes)
     today = local_day(request.at, zone)
@@ -44,6 +44,11 @@ def requested(device: Device, zone: ZoneInfo, request: Fact) -> Window:
     opens = max(next(window.opens for window in windows if window.closes > request.at), request.at)
     fits = ceil_quarter(opens) + device.needing(request.energy_kwh).length <= closes
     return Window(opens if fits else request.at, closes)
+
+
+def _next_deadline(device: Device, zone: ZoneInfo, moment: datetime) -> datetime:
+    days = (local_day(moment, zone) + offset * DAY for offset in (-1, 0, 1))
+    return next(end for day in days if (end := span(day, *device.hours_on(day_name(day)), zone)[1]) > moment)
 
 
 def is_same_turn(one: Window, other: Window) -> bool:

@@ -105,8 +105,8 @@ class Wishes:
 
     def run_now(self) -> None:
         """Takes the place of today's job. One whose window opens on a later day is left alone."""
-        limit, zone, fact = self.home.power_limit_kw, self.home.zone, Fact(event=Event.HURRIED, at=self.now)
-        if limit and max(self.device.profile) + self.home.base_load_kw > limit + 1e-9:
+        limit, zone, fact = self.home.highest_limit_kw, self.home.zone, Fact(event=Event.HURRIED, at=self.now)
+        if limit and (self.device.min_power_kw or max(self.device.profile)) + self.home.base_load_kw > limit + 1e-9:
             raise self._conflict(
                 _("{device} would go over the limit of {limit}.", device=the(self.device.name), limit=power(limit))
             )
@@ -160,7 +160,7 @@ class Wishes:
         return Conflict(Words(self.home, self.now).say(message))
 
     def _check(self, wish: Wish, window: Window) -> None:
-        if wish.energy_kwh and not self.device.energy_kwh:
+        if wish.energy_kwh and not self.device.nature.can_pause:
             raise Refusal(_("applies only to a charge"), "energy_kwh")
         if self.device.needing(wish.energy_kwh).length > MAX_CHARGE_HOURS * HOUR:
             raise Refusal(_("would take more than {hours} hours", hours=MAX_CHARGE_HOURS), "energy_kwh")

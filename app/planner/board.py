@@ -15,6 +15,7 @@ from app.jobs.model import Job
 from app.jobs.runs import Run
 from app.jobs.windows import DAYS_AHEAD
 from app.planner.schedules import ROUNDING, Floats, Load, Mask, first_minutes_of, in_gaps
+from app.planner.situation import Situation
 from app.questions.beliefs import Beliefs
 from app.timing import DAY, HOUR, MINUTE, Horizon
 
@@ -23,8 +24,12 @@ LONGEST_WAIT = MAX_CHARGE_HOURS * HOUR
 
 @dataclass
 class Board:
-    beliefs: Beliefs
+    situation: Situation
     _active: dict[str, Mask] = field(default_factory=dict)
+
+    @property
+    def beliefs(self) -> Beliefs:
+        return self.situation.beliefs
 
     @cached_property
     def horizon(self) -> Horizon:
@@ -32,8 +37,7 @@ class Board:
 
     @cached_property
     def _room(self) -> Floats:
-        home = self.beliefs.home
-        return np.full(self.horizon.slots, (home.power_limit_kw or np.inf) - home.base_load_kw + ROUNDING)
+        return self.situation.room(self.horizon) + ROUNDING
 
     def take(self, device_id: str, *runs: Run) -> None:
         if ahead := [run.since(self.beliefs.now) for run in runs if run.end > self.beliefs.now]:

@@ -17,7 +17,7 @@ from app.jobs.progress import ON_TIME, Progress
 from app.jobs.runs import Run, joined
 from app.messages import Message, _, clock
 from app.planner.board import Board
-from app.questions.beliefs import Beliefs
+from app.planner.situation import Situation
 from app.timing import EARLIEST, LATEST, MINUTE, QUARTER, ceil_quarter
 
 # A programme that is still drawing when its time is up gets this much more, again and again.
@@ -44,9 +44,9 @@ class Commitment:
         return replace(self, runs=whole, rest=self.progress.rest(*whole))
 
 
-def commit(jobs: Sequence[Job], beliefs: Beliefs, beside: Sequence[Commitment] = ()) -> list[Commitment]:
+def commit(jobs: Sequence[Job], situation: Situation, beside: Sequence[Commitment] = ()) -> list[Commitment]:
     """For open jobs. Of those that a device has waiting, only the first is planned."""
-    now, board = beliefs.now, Board(beliefs)
+    now, board = situation.now, Board(situation)
     for other in beside:
         board.take(other.job.device.id, *other.runs)
     found: dict[str, Commitment] = {}

@@ -114,9 +114,8 @@ class Compiled:
 
     @cached_property
     def room(self) -> Floats:
-        """The power in each slot that the base load and the committed runs leave."""
-        home = self.beliefs.home
-        room = np.full(self.supply.horizon.slots, (home.power_limit_kw or np.inf) - home.base_load_kw)
+        """The power in each slot that the household's own load and the committed runs leave."""
+        room = self.supply.room.copy()
         for variable in self.variables:
             room -= variable.load.power if variable.committed or variable.commitment.stray else 0
         return room.clip(min=0)
@@ -167,6 +166,17 @@ class Compiled:
         ), charged
 
     def _own_costs(self, index: int, charged_elsewhere: Floats) -> Floats:
+        costs = self.energy_costs[index] - charged_elsewhere + self.steering[index]
+        costs[:-1] -= costs[:-1].min(initial=np.inf)
+        costs[-1] = 0
+        return costs
+
+    @cached_property
+    def steering(self) -> list[Floats]:
+        """For each value of each variable, what the search charges beside its energy and its preferences."""
+        return [self._steering(index) for index in range(len(self.variables))]
+
+    def _steering(self, index: int) -> Floats:
         variable, home = self.variables[index], self.beliefs.home
         schedules, energy_costs = variable.schedules, self.energy_costs[index]
         liked = variable.job.usual_start or variable.job.opens
@@ -180,13 +190,12 @@ class Compiled:
             steering += SHUNNED * touching(schedules.minutes, night)
         if index in self.hurried:
             steering += HURRY * variable.ends
-        costs = energy_costs - charged_elsewhere + home.scale * steering
+        costs = home.scale * steering
         before = variable.value_before
         if before is not None and not any(run.provisional for run in variable.job.runs):
             costs[before] -= (
                 min(WORTH_MOVING * home.scale, WORTH_MOVING_SHARE * abs(energy_costs[before])) + 200 * NUDGE
             )
-        costs[:-1] -= costs[:-1].min(initial=np.inf)
         costs[-1] = 0
         return costs
 

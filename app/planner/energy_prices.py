@@ -1,11 +1,11 @@
 """What energy costs in each slot, once solar is counted.
 
-The surplus is what the forecast leaves after the base load. Using it costs the export price that is given up,
-and the rest comes from the grid. Devices that run together share the surplus in proportion to their energy, so
+The surplus is what the forecast leaves after the household's own load. Using it costs the export price that is given
+up, and the rest comes from the grid. Devices that run together share the surplus in proportion to their energy, so
 it is counted once. Solar never raises the power limit: a cloud must not trip the fuse.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -17,11 +17,12 @@ from app.timing import Horizon
 
 @dataclass(frozen=True)
 class Supply:
-    """`surplus` is in kWh for each slot."""
+    """For each slot: the `surplus` in kWh, what a kWh of it is worth, and the `room` under the limit in kW."""
 
     curve: Curve
     surplus: Floats
-    export_price: float
+    surplus_prices: Floats
+    room: Floats
 
     @property
     def horizon(self) -> Horizon:
@@ -29,16 +30,17 @@ class Supply:
 
     def over(self, part: Horizon) -> Self:
         first = self.horizon.slot_of(part.start)
-        return type(self)(self.curve.over(part), self.surplus[first : first + part.slots], self.export_price)
+        slots = slice(first, first + part.slots)
+        return type(self)(self.curve.over(part), self.surplus[slots], self.surplus_prices[slots], self.room[slots])
 
     def after(self, energy: Floats) -> Self:
         """What is left once `energy` has taken its surplus."""
-        return type(self)(self.curve, np.maximum(self.surplus - energy, 0), self.export_price)
+        return replace(self, surplus=np.maximum(self.surplus - energy, 0))
 
     @property
     def solar_gain(self) -> Floats:
         """What a kWh of surplus saves against the grid. Negative where exporting pays more than importing costs."""
-        return np.where(self.surplus > 0, self.curve.prices - self.export_price, 0)
+        return np.where(self.surplus > 0, self.curve.prices - self.surplus_prices, 0)
 
     def by_slot(self, energy: Floats) -> Floats:
         """For each row of `energy`, as if nothing else ran."""

@@ -91,7 +91,7 @@ class Placer:
     def _filled(self, placement: Placement, short: list[int]) -> Placement:
         """Gives each of these charges the room that is left, as early as it can have it."""
         variables, assignment = list(placement.compiled.variables), list(placement.assignment)
-        board, runs = Board(self.situation.beliefs), dict[str, Sequence[Run]]()
+        board, runs = Board(self.situation), dict[str, Sequence[Run]]()
         for variable, value in zip(variables, assignment, strict=True):
             runs[variable.job.id] = (*variable.committed, *variable.runs(value))
             board.take(variable.device.id, *runs[variable.job.id], *variable.commitment.stray)

@@ -10,7 +10,10 @@ from app.jobs import runs
 from app.jobs.facts import State
 from app.jobs.model import Alternative, Job
 from app.jobs.notices import notice
+from app.jobs.steps import Step, steps_within
 from app.messages import Message, _, clock, the
+from app.planner.outlook import Outlook
+from app.planner.slots import Slot, StorePlan, shown_slots, shown_stores
 from app.questions import wording
 from app.questions.beliefs import TYPICAL_COSTS
 from app.schema import Answer, Model
@@ -35,6 +38,8 @@ class Summary(Model):
     solve_seconds: float
     made_at: datetime
     question: Ask | None
+    # For a home with stores or a peak tariff.
+    outlook: Outlook | None = None
 
 
 class Run(Model):
@@ -50,6 +55,7 @@ class Run(Model):
     guesses: tuple[str, ...] = Field((), description='Their ids. Answer "never" to the first for "not at this time".')
     why: str = Field("", description="Why it is where it is, in a sentence.")
     alternative: Alternative | None = None
+    steps: tuple[Step, ...] = Field((), description="For a charge of variable power: its power, from each time on.")
     delay_hours: int | None = Field(None, description="For a device that has only a delay button.")
     instruction: str | None = Field(None, description="What to do with that button, in a sentence.")
 
@@ -90,8 +96,11 @@ class Plan(Model):
     runs: list[Run]
     unplanned: list[Unplanned]
     notices: list[Notice]
+    stores: list[StorePlan]
+    slots: list[Slot] = Field(description="Each quarter hour from now, for 48 hours or until the last run ends.")
     currency: str
-    energy_cost: float
+    energy_cost: float = Field(description="What the runs and the stores add to the bill.")
+    peak_cost: float = Field(description="What the plan adds to the month's peak fee.")
     preference_cost: float = Field(description="Of the preferences whose cost is known.")
     saving: float | None = Field(description="Against the usual times, for the devices that have one.")
     provisional: bool = Field(description="A run rests on estimated prices.")
@@ -102,7 +111,7 @@ class Plan(Model):
 
 
 def shown(summary: Summary, words: Words) -> Plan:
-    jobs = summary.jobs
+    jobs, outlook = summary.jobs, summary.outlook
     planned = [job for job in jobs if job.is_open]
     every = sorted((shown_run(job, run, words) for job in planned for run in job.runs), key=lambda run: run.start)
     savings = [job.saving for job in planned if job.saving is not None]
@@ -111,8 +120,11 @@ def shown(summary: Summary, words: Words) -> Plan:
         runs=every,
         unplanned=[Unplanned(device=device, reason=words.say(reason)) for device, reason in obstacles if reason],
         notices=[found for job in jobs if (found := shown_notice(job, words))],
+        stores=shown_stores(outlook, words) if outlook else [],
+        slots=shown_slots(planned, outlook, summary.made_at, words.now),
         currency=words.home.currency,
-        energy_cost=round(sum(run.energy_cost for run in every), 9),
+        energy_cost=round(sum(run.energy_cost for run in every) + (outlook.stores_cost if outlook else 0), 9),
+        peak_cost=outlook.peak_cost if outlook else 0,
         saving=round(sum(savings), 9) if savings else None,
         provisional=any(run.provisional for run in every),
         question=summary.question and shown_question(summary.question, words),
@@ -136,6 +148,7 @@ def shown_run(job: Job, run: runs.Run, words: Words) -> Run:
         guesses=reasons.guesses,
         why=words.say(why) if (why := reasons.why or reasons.obstacle) else "",
         alternative=reasons.alternative,
+        steps=steps_within(job.steps, run.start, run.end),
         delay_hours=reasons.delay_hours,
         instruction=step and words.say(step),
         **run.model_dump(exclude={"profile_kw"}),

@@ -50,7 +50,7 @@ def question_ahead(situation: Situation, jobs: Sequence[Job]) -> Ask | None:
         return None
     ids = {job.device.id: job.id for job in prospects}
     tied = [job.but(follows=ids.get(situation.devices[job.device.id].after or "")) for job in prospects]
-    placer = Placer(situation, [*_as_planned(jobs, situation.now), *commit(tied, beliefs)])
+    placer = Placer(situation, [*_as_planned(jobs, situation.now), *commit(tied, situation)])
     return next_question(placer.first, is_ahead=True)
 
 
@@ -66,7 +66,7 @@ def _offer(device: Device, planned: list[Commitment], situation: Situation) -> O
     request = Fact(event=Event.REQUESTED, at=now)
     job = new_job(device, home, "request", requested(device, home.zone, request), "offer", ()).after(request)
     lead = next((each.job.id for each in planned if each.job.device.id == device.after), None)
-    (own,) = commit([job.but(usual_start=now, follows=lead)], situation.beliefs, beside=planned)
+    (own,) = commit([job.but(usual_start=now, follows=lead)], situation, beside=planned)
     placement = Placer(situation, [*planned, own]).best
     variable = placement.compiled.variables[-1]
     runs = joined([*variable.committed, *variable.runs(placement.assignment[-1])])

@@ -41,13 +41,22 @@ def price_curve(
     last_resort: float,
 ) -> Curve:
     """`last_resort` is the flat estimate for a home that has no prices of any kind."""
-    if tariff and not _within(series, Horizon.covering(horizon.start - LOOK_BACK, horizon.end)):
+    if tariff and not is_recent(series, horizon):
         return Curve(horizon, tariff.by_slot(horizon, zone), np.zeros(horizon.slots, dtype=bool))
     prices = by_slot(series, horizon)
     missing = np.isnan(prices)
     if missing.any():
         prices[missing] = _estimates(series, horizon, zone, last_resort)[missing]
     return Curve(horizon, fees.on(prices, horizon, zone) if fees else prices, missing)
+
+
+def is_recent(series: Sequence[Interval], horizon: Horizon) -> bool:
+    return bool(_within(series, Horizon.covering(horizon.start - LOOK_BACK, horizon.end)))
+
+
+def carried_on(series: Sequence[Interval], horizon: Horizon, zone: ZoneInfo) -> NDArray[np.float64]:
+    """Any series, with its gaps estimated as those of prices are."""
+    return price_curve(horizon, zone, series, None, None, 0).prices
 
 
 def by_slot(series: Sequence[Interval], horizon: Horizon) -> NDArray[np.float64]:

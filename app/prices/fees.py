@@ -17,7 +17,7 @@ class Fees(Model):
     vat_percent: Number = Field(0, ge=0, le=100)
     markup: Price = Field(0, description="The supplier's, per kWh.")
     grid_fee: Price = Field(0, description="Per kWh, wherever no band applies.")
-    bands: list[Band] = Field([], max_length=200, description="Grid fees by hour and weekday.")
+    bands: list[Band] = Field([], max_length=200, description="Grid fees by hour, weekday and month.")
     include_vat: bool = Field(False, description="The markup and the grid fees have VAT in them already.")
 
     def on(self, prices: NDArray[np.float64], horizon: Horizon, zone: ZoneInfo) -> NDArray[np.float64]:

@@ -22,7 +22,7 @@ def all_preferences(home: Home, answered: Container[str] = ()) -> list[Preferenc
     """
     own = home.preferences or []
     preferences = {preference.id: preference for preference in own}
-    for device in home.devices if home.supplies_questions else ():
+    for device in home.appliances if home.supplies_questions else ():
         rules = [rule for rule in own if rule.device == device.id]
         for preference in _supplied(device):
             covered = {day for rule in rules if is_twin(preference, rule) for day in rule.on_days}
@@ -62,8 +62,12 @@ def _supplied(device: Device) -> list[Preference]:
 
 def _may_run_on(device: Device, days: Days) -> bool:
     """A window that crosses midnight reaches into the next day."""
-    reach = 2 if device.finish_by <= device.earliest_start and device.finish_by != time() else 1
-    return any(WEEK[(WEEK.index(day) + later) % 7] in days for day in device.days for later in range(reach))
+    overnight = [day for day in device.days if time() < device.hours_on(day)[1] <= device.hours_on(day)[0]]
+    return any(day in days for day in (*device.days, *(WEEK[(WEEK.index(day) + 1) % 7] for day in overnight)))
+
+
+def _windows(device: Device) -> set[tuple[time, time]]:
+    return set(map(device.hours_on, WEEK))
 
 
 def is_about_the_night(preference: Preference) -> bool:
@@ -83,7 +87,7 @@ def _minutes_inside(start: time, end: time, hours: tuple[time, time]) -> NDArray
 
 
 def has_night_hours(device: Device) -> bool:
-    return _share_inside(device.earliest_start, device.finish_by, NIGHT.between) > 0
+    return any(_share_inside(*hours, NIGHT.between) > 0 for hours in _windows(device))
 
 
 def leaves_the_night_open(device: Device) -> bool:
@@ -92,8 +96,11 @@ def leaves_the_night_open(device: Device) -> bool:
 
 
 def _is_a_choice(device: Device, part: DayPart) -> bool:
-    """Whether the window has starts that touch these hours, and starts that don't. If not, it is the answer."""
-    window = _minutes_inside(device.earliest_start, device.finish_by, part.between)
+    """Whether a window has starts that touch these hours, and starts that don't. If not, it is the answer."""
+    return any(_can_avoid(_minutes_inside(*hours, part.between), device) for hours in _windows(device))
+
+
+def _can_avoid(window: NDArray[np.bool_], device: Device) -> bool:
     (inside,) = window.nonzero()
     longest_gap = np.diff([-1, *inside, len(window)]).max() - 1
     return len(inside) > 0 and bool(longest_gap >= device.duration)

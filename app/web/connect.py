@@ -30,15 +30,15 @@ def connect_page(page: InHome) -> Response:
 @router.get("/connect/home-assistant")
 def home_assistant_page(page: InHome) -> Response:
     saved = _saved(page, "home-assistant")
-    switches = saved.get("switches", {device.id: f"switch.{slug(device.id)}" for device in page.home.devices})
-    data = {"own_address": page.own_address, **saved, "switches": [switches.get(d.id) for d in page.home.devices]}
+    switches = saved.get("switches", {device.id: f"switch.{slug(device.id)}" for device in page.home.appliances})
+    data = {"own_address": page.own_address, **saved, "switches": [switches.get(d.id) for d in page.home.appliances]}
     return page.render("connect/home_assistant.html", form=Form.showing(data, "en"), package=None, **_context(page))
 
 
 @router.post("/connect/home-assistant")
 def make_package(page: InHome, form: Posted) -> Response:
     """Switches are numbered in the form, since a device's id may hold a dot."""
-    devices = page.home.devices
+    devices = page.home.appliances
     switches = {device.id: entity for n, device in enumerate(devices) if (entity := form[f"switches.{n}"].strip())}
     try:
         setup = validated(HomeAssistant, form.data("own_address", "price_sensor", "notifier") | {"switches": switches})

@@ -47,7 +47,7 @@ def create_device(page: InHome, form: Posted) -> Response:
 
 @router.get("/devices/{device_id}")
 def edit_device(page: InHome, device_id: str) -> Response:
-    device = editing.find(page.home.devices, device_id, "device")
+    device = editing.find(page.home.appliances, device_id, "device")
     data = device.model_dump(mode="json") | {"noisy": page.home.is_noisy(device), "learn": device.learns}
     habits = devices.habits_of(page.ctx, page.home.id, device_id)
     return page.render("devices/edit.html", form=Form.showing(data, page.home.locale), device=device, habits=habits)
@@ -55,7 +55,7 @@ def edit_device(page: InHome, device_id: str) -> Response:
 
 @router.post("/devices/{device_id}")
 def save_device(page: InHome, device_id: str, form: Posted) -> Response:
-    device = editing.find(page.home.devices, device_id, "device")
+    device = editing.find(page.home.appliances, device_id, "device")
     try:
         changed = _device_from(form, device_id, page.home)
         homes.change(page.ctx, page.home.id, lambda home: editing.replace_device(home, device_id, changed))

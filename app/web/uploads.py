@@ -83,4 +83,4 @@ def _chart(page: HomePage, read: Prices) -> PriceChart:
     horizon = Horizon.covering(start, min(moment(read.intervals[-1].end), start + 2 * DAY))
     values = by_slot(read.intervals, horizon)
     curve = Curve(horizon, np.nan_to_num(values, nan=read.intervals[0].price), np.isnan(values))
-    return PriceChart(Supply(curve, np.zeros(horizon.slots), 0), page.words)
+    return PriceChart(Supply(curve, *np.zeros((3, horizon.slots))), page.words)

@@ -34,6 +34,10 @@ class Cycle(Kind):
     def minutes(self, device: "Device") -> float:
         return device.minutes or 15 * len(device.profile_kw or ())
 
+    def energy(self, device: "Device") -> float:
+        profile = device.profile
+        return (15 * sum(profile[:-1]) + device.last_minutes * profile[-1]) / 60
+
     def rest(self, device: "Device", minutes: float, kwh: float) -> "Device | None":
         if (left := round(device.duration - minutes, 6)) <= 0:
             return None

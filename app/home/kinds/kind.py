@@ -29,6 +29,10 @@ class Kind(ABC):
         """How long a whole job runs."""
 
     @abstractmethod
+    def energy(self, device: "Device") -> float:
+        """What a whole job draws, in kWh."""
+
+    @abstractmethod
     def rest(self, device: "Device", minutes: float, kwh: float) -> "Device | None":
         """The device as it must still run, once it has run for `minutes` and drawn `kwh`."""
 

@@ -49,14 +49,14 @@ def _package(home: Home, setup: HomeAssistant, token: str) -> Yaml:
         "content_type": "application/json",
         "payload": template("body | to_json"),
     }
-    switched = [device for device in home.devices if device.id in setup.switches]
+    switched = [device for device in home.appliances if device.id in setup.switches]
     return {
         "homeassistant": {"customize": {entity.id: {"friendly_name": entity.title} for entity in entities}},
         "rest": [rest],
         "rest_command": {names.of(method): command | {"method": method} for method in ("post", "put")},
         "input_boolean": {names.of("switched_on", d): {"name": f"{d.name} was switched on"} for d in switched},
         "input_text": setup.notifier and {names.of("notified"): {"name": "Last question sent by Whenabouts"}},
-        "script": {names.of("request", device): automations.request(names, device) for device in home.devices},
+        "script": {names.of("request", device): automations.request(names, device) for device in home.appliances},
         "automation": [
             *(automations.switch(names, device, setup.switches[device.id]) for device in switched),
             *([automations.send_prices(names, setup.price_sensor)] if setup.price_sensor else []),

@@ -42,7 +42,7 @@ def every(home: Home) -> list[Entity]:
     question = _settings(names.of("question"), REPLY, "devices", "mapping", "", json_attributes=["question", "quiet"])
     question["value_template"] = template(f"({REPLY}.get('question') or {{}}).get('id', 'none')")
     entities.append(Entity("sensor", f"{home.name} question", question))
-    return entities + [entity for device in home.devices for entity in _of_device(names, device)]
+    return entities + [entity for device in home.appliances for entity in _of_device(names, device)]
 
 
 def _of_device(names: Names, device: Device) -> list[Entity]:

@@ -5,7 +5,7 @@ from datetime import datetime
 from sqlmodel import Session, col, delete
 
 from app.errors import Refusal
-from app.home.device import Device
+from app.home.device import Device, Named
 from app.home.editing import find
 from app.home.kinds.charge import MAX_CHARGE_HOURS
 from app.home.model import Home
@@ -46,14 +46,14 @@ def follow_edit(session: Session, old: Home, new: Home, now: datetime) -> Home:
     for device in new.devices:
         if device.id not in before:
             _start_afresh(session, old, device, now)
-        elif device != before[device.id]:
+        elif isinstance(device, Device) and device != (was := before[device.id]):
             _require_its_request_to_fit(session, old.id, device, now)
-            device = _as_typed(session, old.id, before[device.id], device)
+            device = _as_typed(session, old.id, was, device) if isinstance(was, Device) else device
         devices.append(device)
     return new.model_copy(update={"devices": devices})
 
 
-def _start_afresh(session: Session, home: Home, device: Device, now: datetime) -> None:
+def _start_afresh(session: Session, home: Home, device: Named, now: datetime) -> None:
     """A device that comes back under its name has its past again. Another one with the same id inherits nothing."""
     rows, name = jobs.latest(session, home.id, device.id, 1), device.name.casefold()
     if rows and situation.job_of(rows[0]).device.name.casefold() != name:

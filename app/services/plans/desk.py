@@ -32,7 +32,7 @@ class Desk:
         return self.known.now
 
     def device(self, device_id: str) -> Device:
-        return self.known.devices[find(self.known.home.devices, device_id, "device").id]
+        return self.known.devices[find(self.known.home.appliances, device_id, "device").id]
 
     def jobs(self, device_id: str, since: datetime | None = None) -> list[Job]:
         rows = jobs.closing(self.session, self.row.id, (since or self.now) - situation.RECENT_JOBS, device=device_id)

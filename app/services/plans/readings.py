@@ -79,7 +79,7 @@ def take(ctx: Context, home_id: str, sent: Readings) -> Taken:
 
 def _by_series(sent: Readings, at_desk: Desk) -> dict[Series, list[Point]]:
     found, now = defaultdict[tuple[str, str], dict[int, float]](dict), at_desk.now
-    most = {device.id: max(25, 10 * max(device.profile)) for device in at_desk.known.home.devices}
+    most = {device.id: max(25, 10 * max(device.profile)) for device in at_desk.known.home.appliances}
     for index, reading in enumerate(sent.readings):
         if reading.device and reading.device not in most:
             raise Refusal(f"there is no device {reading.device!r}", f"readings.{index}.device")

@@ -1,0 +1,23 @@
+"""What the readings of the house as a whole have taught us."""
+
+from zoneinfo import ZoneInfo
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field
+
+from app.jobs.levels import Level
+from app.prices.peaks import DailyPeaks
+from app.schema import Model
+from app.timing import Horizon
+
+
+class House(Model):
+    # The load without the devices, in kW for each hour since Monday 00:00.
+    weekly_load_kw: tuple[float, ...] | None = None
+    outdoor: Level | None = None
+    # As the home's peak tariff counts them, for the days that were measured.
+    peaks: DailyPeaks = Field(default_factory=dict)
+
+    def load(self, horizon: Horizon, zone: ZoneInfo) -> NDArray[np.float64] | None:
+        return np.array(self.weekly_load_kw)[horizon.minute_of_week(zone) // 60] if self.weekly_load_kw else None

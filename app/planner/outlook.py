@@ -1,0 +1,68 @@
+"""What a plan expects of the stores and of the meter. The next plan goes on from it, unless a reading knows more."""
+
+from datetime import datetime
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from app.home.any_device import AnyDevice
+from app.messages import Message
+from app.prices.peaks import DailyPeaks
+from app.schema import Model
+from app.timing import Horizon, floor_quarter
+
+# A battery `follow`s the house, as it does by itself: it takes what would be exported, and covers what would be
+# imported. One that `hold`s takes the same, but gives nothing. It may also `charge` or `export` at a given power.
+# A house or a tank is told to `heat` above the low end of its range, to `keep` that low end, or to `rest` until then.
+Mode = Literal["follow", "hold", "charge", "export", "heat", "keep", "rest"]
+
+
+class Phase(Model):
+    """A stretch in which a store is told one thing. `power_kw` is negative for discharging."""
+
+    start: datetime
+    end: datetime
+    mode: Mode
+    power_kw: float
+    set_point_c: float | None = None
+    why: Message
+
+
+class Course(Model):
+    """One store's plan. `kw` has a value for each slot, and `levels` one for each of their edges."""
+
+    device: AnyDevice = Field(description="As the owner had it.")
+    kw: tuple[float, ...]
+    levels: tuple[float, ...]
+    phases: tuple[Phase, ...]
+    # Why its range can't be held, or what the plan had to guess.
+    note: Message | None = None
+    # When a tank was last at 60 °C, or when we began to count its week.
+    hot_at: datetime | None = None
+
+
+class Outlook(Model):
+    """Its first slot is the rest of the quarter hour in which it starts."""
+
+    start: datetime
+    grid_kw: tuple[float, ...]
+    # What one more kWh would cost the home in each slot.
+    prices: tuple[float, ...]
+    courses: tuple[Course, ...] = ()
+    # What the stores add to the bill, and what a higher peak does.
+    stores_cost: float = 0
+    peak_cost: float = 0
+    # Of this month's days until `start`.
+    peaks: DailyPeaks = Field(default_factory=dict)
+
+    @property
+    def horizon(self) -> Horizon:
+        return Horizon(floor_quarter(self.start), len(self.grid_kw))
+
+    def course(self, device_id: str) -> Course | None:
+        return next((course for course in self.courses if course.device.id == device_id), None)
+
+    def level_at(self, course: Course, moment: datetime) -> float:
+        edges = np.maximum(self.horizon.edges(), self.start.timestamp())
+        return float(np.interp(moment.timestamp(), edges, course.levels))
