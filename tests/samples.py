@@ -61,10 +61,10 @@ def charge(id_="car", window=("00:00", "00:00"), **fields):
     return {"id": id_, "name": id_.title(), "kind": "charge", "energy_kwh": 4, "power_kw": 1, **window, **fields}
 
 
-def solar(values, start="00:00", minutes=60):
-    return {
-        "intervals": [
-            {"start": i["start"], "end": i["end"], "kw": i["price"]}
-            for i in prices(values, start, minutes)["intervals"]
-        ]
-    }
+def solar(values, start="00:00", minutes=60, key="kw"):
+    intervals = prices(values, start, minutes)["intervals"]
+    return {"intervals": [{"start": i["start"], "end": i["end"], key: i["price"]} for i in intervals]}
+
+
+def outdoor(values, start="00:00", minutes=60):
+    return solar(values, start, minutes, "temperature_c")

@@ -15,11 +15,12 @@ from app.errors import Refusal
 from app.files import decode, parse_json
 from app.home.model import Home
 from app.prices.draft import ReadOptions
+from app.prices.forecasts import read_outdoor, read_solar
 from app.prices.reading import read_prices
-from app.prices.solar import read_solar
 from app.problems.reading import read_problem
 from app.schema import validated
 from app.services.homes.exports import Export
+from tests.prices.test_forecasts import OPEN_METEO, WEATHER
 from tests.prices.test_formats import CENTS, EDGES, INFO, ZERO, rows
 from tests.samples import FIXTURES, asking_home, charge, cycle, home, hours, prices, solar
 
@@ -107,6 +108,12 @@ SAMPLES = {
     "workbook": (in_a_workbook, WORKBOOK[SHEET].decode()),
     "solar": (lambda data: read_solar(data, "UTC"), solar([1, 2])),
     "forecast.solar": (lambda data: read_solar(data, "UTC"), {"watt_hours_period": dict.fromkeys(EDGES, 500)}),
+    "open-meteo": (lambda data: read_outdoor(data, "UTC"), OPEN_METEO),
+    "weather": (lambda data: read_outdoor(data, "UTC"), WEATHER),
+    "temperatures": (
+        lambda data: read_outdoor(data, "UTC"),
+        "t;°C;kW\n14.01.2026 00:00;-1,5;2\n14.01.2026 01:00;3;1",
+    ),
     "problem": (read_problem, (FIXTURES / "problem.json").read_text()),
     "wcsp": (read_problem, "shared 3 2 3 100\n2 2 2\n-2 0 1 7 1\n1 0 1\n2 1 2 0 -1\n1 0 0 1\n1 5"),
     "home": (lambda data: validated(Home, parse_json(decode(data))), A_HOME),

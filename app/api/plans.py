@@ -26,7 +26,7 @@ def delete_prices(ctx: Ctx, home_id: str) -> None:
 
 
 @router.put("/solar", openapi_extra=ANY_FILE)
-def put_solar(ctx: Ctx, home_id: str, file: RawBody) -> prices.SolarSummary:
+def put_solar(ctx: Ctx, home_id: str, file: RawBody) -> prices.PowerSummary:
     """Send a forecast, such as `{"intervals": [{"start", "end", "kw"}]}`. It replaces the stored one for its times."""
     return prices.upload_solar(ctx, home_id, file)
 
@@ -34,6 +34,41 @@ def put_solar(ctx: Ctx, home_id: str, file: RawBody) -> prices.SolarSummary:
 @router.delete("/solar", status_code=204)
 def delete_solar(ctx: Ctx, home_id: str) -> None:
     prices.clear(ctx, home_id, "solar")
+
+
+@router.put("/load", openapi_extra=ANY_FILE)
+def put_load(ctx: Ctx, home_id: str, file: RawBody) -> prices.PowerSummary:
+    """Send a forecast of what the house draws without its devices, in the same way as a solar one."""
+    return prices.upload_load(ctx, home_id, file)
+
+
+@router.delete("/load", status_code=204)
+def delete_load(ctx: Ctx, home_id: str) -> None:
+    prices.clear(ctx, home_id, "load")
+
+
+@router.put("/outdoor", openapi_extra=ANY_FILE)
+def put_outdoor(ctx: Ctx, home_id: str, file: RawBody) -> prices.OutdoorSummary:
+    """Send a forecast, such as `{"intervals": [{"start", "end", "temperature_c"}]}`."""
+    return prices.upload_outdoor(ctx, home_id, file)
+
+
+@router.delete("/outdoor", status_code=204)
+def delete_outdoor(ctx: Ctx, home_id: str) -> None:
+    prices.clear(ctx, home_id, "outdoor")
+
+
+@router.put("/export-prices", openapi_extra=ANY_FILE)
+def put_export_prices(
+    ctx: Ctx, home_id: str, file: RawBody, options: Annotated[ReadOptions, Query()]
+) -> prices.Summary:
+    """Send any price file. These are what a kWh of export earns: no fee or tax is applied to them."""
+    return prices.upload_export_prices(ctx, home_id, file, options)
+
+
+@router.delete("/export-prices", status_code=204)
+def delete_export_prices(ctx: Ctx, home_id: str) -> None:
+    prices.clear(ctx, home_id, "export_prices")
 
 
 @router.post("/plan")

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from datetime import datetime
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -12,9 +13,11 @@ from app.errors import Ambiguous, Refusal
 from app.files import check_size, decode, parse_json
 from app.home.model import Home
 from app.home.price_files import read_for_home
+from app.planner.situation import Situation
 from app.prices.draft import ReadOptions
+from app.prices.forecasts import read_load, read_outdoor, read_solar
 from app.prices.reading import read_prices
-from app.prices.series import Prices
+from app.prices.series import Interval, Prices
 from app.schema import M, validated
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -33,6 +36,17 @@ def price_flags(command: Command) -> Command:
         click.option("--series", metavar="NAME", help="Which of several areas or columns to read."),
         click.option("--timezone", metavar="TZ", help="The zone of times that have no offset."),
         click.option("--unit", metavar="kWh|MWh|cents", help="What the prices are per, if the file doesn't say."),
+    ):
+        command = flag(command)
+    return command
+
+
+def forecast_flags(command: Command) -> Command:
+    for flag in (
+        click.option("--export-prices", type=FILE, help="A price file with what export earns. It must state its unit."),
+        click.option("--outdoor", type=FILE, help="A forecast of the outdoor temperature."),
+        click.option("--load", type=FILE, help="A forecast of what the house draws without its devices."),
+        click.option("--solar", type=FILE, help="A solar forecast."),
     ):
         command = flag(command)
     return command
@@ -72,6 +86,29 @@ def load_prices(path: Path, flags: dict[str, str | None], home: Home | None = No
     options = from_flags(ReadOptions, **flags)
     with reading(path) as data:
         return read_for_home(home, data, options) if home else read_prices(data, options)
+
+
+def load_situation(home: Home, now: datetime, price_file: Path | None, flags: dict[str, Any]) -> Situation:
+    """`flags` are those of `price_flags` and `forecast_flags`."""
+    readers = {"solar": read_solar, "load": read_load, "outdoor": read_outdoor}
+    series: dict[str, Any] = {}
+    for name, read in readers.items():
+        if flags[name]:
+            with reading(flags[name]) as data:
+                series[name] = read(data, home.timezone)
+    if flags["export_prices"]:
+        series["export_prices"] = _load_export_prices(flags["export_prices"], home)
+    options = {name: flags[name] for name in ReadOptions.model_fields}
+    return Situation(home, now, load_prices(price_file, options, home).intervals if price_file else [], **series)
+
+
+def _load_export_prices(path: Path, home: Home) -> list[Interval]:
+    """The price flags describe the other file, whose unit may differ."""
+    with reading(path) as data:
+        try:
+            return read_for_home(home, data, ReadOptions()).intervals
+        except Ambiguous as doubt:
+            raise Refusal(f"{doubt.message} Convert it with `whenabouts prices {_flag(doubt.field)}`.") from None
 
 
 def print_json(document: object) -> None:

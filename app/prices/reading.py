@@ -1,6 +1,8 @@
 """Recognises a price file by its content, and settles its unit."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from re import Pattern
 from statistics import median
 from typing import Any
 
@@ -10,7 +12,7 @@ from app.messages import _
 from app.prices.draft import Draft, ReadOptions
 from app.prices.formats import entsoe, home_assistant, native, records, suppliers
 from app.prices.formats.grids import is_workbook, text_grid, workbook_grid
-from app.prices.formats.table import read_table
+from app.prices.formats.table import PRICE, read_table
 from app.prices.numbers import read_numbers
 from app.prices.series import MAX_PRICE, Prices
 from app.prices.spans import intervals_of
@@ -26,7 +28,7 @@ MOST_PER_KWH = 8
 
 
 def read_prices(data: bytes, options: ReadOptions) -> Prices:
-    draft = draft_of(data, options, READERS)
+    draft = draft_of(data, options, READERS, PRICE)
     label = draft.stated.or_else(draft.usual)
     divisor = UNITS[options.unit] if options.unit else label.divisor
     values = read_numbers(draft.rows, options.decimal or draft.decimal, could_be_thousands=divisor not in (1, 100))
@@ -49,18 +51,22 @@ def read_prices(data: bytes, options: ReadOptions) -> Prices:
     return Prices(label.currency, intervals_of(draft, per_kwh, options), draft.format, draft.series)
 
 
-def draft_of(data: bytes, options: ReadOptions, readers: Sequence[Reader]) -> Draft:
-    """`readers` know the JSON formats. Whatever else has rows of a time and a value is read as a table."""
+def draft_of(data: bytes, options: ReadOptions, readers: Sequence[Reader], column: Pattern[str]) -> Draft:
+    """`readers` know the JSON formats. Whatever else has rows of a time and a value is read as a table.
+
+    `column` matches the heading to look for in it.
+    """
     check_size(len(data))
     if is_workbook(data):
-        return read_table(workbook_grid(data), options)
+        return read_table(workbook_grid(data), options, column)
     text = decode(data, any_code_page=True).lstrip()
     if text.startswith("<"):
         return entsoe.read(text, options)
     if not text.startswith(("{", "[")):
-        return read_table(text_grid(decode(data, any_code_page=True)), options)
+        return read_table(text_grid(decode(data, any_code_page=True)), options, column)
     parts = list(_unwrapped(parse_json(text, key=lambda name: name.strip().lower())))
-    for reader in (*readers, records.read):
+    as_a_table: Reader = partial(records.read, wanted=column)
+    for reader in (*readers, as_a_table):
         for part in parts:
             if draft := reader(part, options):
                 return draft

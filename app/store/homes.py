@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import datetime
 
-from sqlmodel import Session, and_, col, exists, select
+from sqlmodel import Session, and_, col, exists, func, select
 
 from app.errors import NotFound
 from app.store.tables import HomeRow, PlanRow
@@ -17,6 +17,12 @@ def get(session: Session, home_id: str) -> HomeRow:
 
 def every(session: Session) -> Sequence[HomeRow]:
     return session.exec(select(HomeRow).order_by(col(HomeRow.created_at), HomeRow.id)).all()
+
+
+def outlook(session: Session, home_id: str) -> str | None:
+    """That part of the stored plan, as JSON."""
+    query = select(func.json_extract(PlanRow.document, "$.outlook")).where(PlanRow.home_id == home_id)
+    return session.exec(query).first()
 
 
 def with_stale_plans(session: Session, now: datetime) -> Sequence[str]:

@@ -1,12 +1,12 @@
-"""Queries on a home's price series and solar forecast."""
+"""Queries on a home's series of prices and forecasts."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from sqlalchemy import ColumnElement
-from sqlmodel import Session, col, delete, func, select
+from sqlmodel import Session, col, delete, func, select, update
 
-from app.store.tables import IntervalRow, PriceRow, SolarRow
+from app.store.tables import DiscountRow, ExportPriceRow, IntervalRow, LoadRow, OutdoorRow, PriceRow, SolarRow
 
 Stored = tuple[int, int, float]
 
@@ -51,6 +51,11 @@ class Series:
         query = select(self.table.end).where(self._of(home_id), self.table.start < time)
         return session.exec(query.order_by(col(self.table.start).desc()).limit(1)).first()
 
+    def end_at(self, session: Session, home_id: str, time: int) -> None:
+        own = self._of(home_id)
+        session.exec(delete(self.table).where(own, col(self.table.start) >= time))
+        session.exec(update(self.table).where(own, col(self.table.end) > time).values(end=time))
+
     def clear(self, session: Session, home_id: str) -> None:
         session.exec(delete(self.table).where(self._of(home_id)))
 
@@ -72,4 +77,5 @@ def _uncovered(old: Sequence[Stored], new: Sequence[Stored]) -> list[Stored]:
     return [part for part in parts if part[0] < part[1]]
 
 
-prices, solar = Series(PriceRow), Series(SolarRow)
+prices, export_prices, discounts = Series(PriceRow), Series(ExportPriceRow), Series(DiscountRow)
+solar, load, outdoor = Series(SolarRow), Series(LoadRow), Series(OutdoorRow)

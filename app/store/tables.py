@@ -10,6 +10,8 @@ from sqlmodel import Field, SQLModel
 from app.messages import Message
 
 Document = dict[str, Any]
+# In the place of a device's id, this stands for the house as a whole.
+HOUSE = ""
 
 
 class _Unworded(TypeDecorator[Message]):
@@ -120,6 +122,34 @@ class SolarRow(IntervalRow, table=True):
     __table_args__ = ({"sqlite_with_rowid": False},)
 
 
+class LoadRow(IntervalRow, table=True):
+    """In kW, without the home's devices."""
+
+    __tablename__ = "load"
+    __table_args__ = ({"sqlite_with_rowid": False},)
+
+
+class OutdoorRow(IntervalRow, table=True):
+    """In °C."""
+
+    __tablename__ = "outdoor"
+    __table_args__ = ({"sqlite_with_rowid": False},)
+
+
+class ExportPriceRow(IntervalRow, table=True):
+    """Per kWh, as it is paid."""
+
+    __tablename__ = "export_price"
+    __table_args__ = ({"sqlite_with_rowid": False},)
+
+
+class DiscountRow(IntervalRow, table=True):
+    """What stored energy took off the price of a kWh, by the last plan for that time."""
+
+    __tablename__ = "discount"
+    __table_args__ = ({"sqlite_with_rowid": False},)
+
+
 class QuestionRow(SQLModel, table=True):
     """A question that a home was asked. `state` is open, answered, deferred or withdrawn.
 
@@ -170,7 +200,7 @@ class JobRow(SQLModel, table=True):
 
 
 class DeviceRow(SQLModel, table=True):
-    """What has been seen of a device. What its owner says of it is in the home."""
+    """What has been seen of a device, or of the house. What its owner says of it is in the home."""
 
     __tablename__ = "device"
     home_id: str = _of_home()

@@ -8,9 +8,9 @@ import pytest
 from app.errors import Ambiguous, Refusal, TooLarge
 from app.files import MAX_BYTES
 from app.prices.draft import ReadOptions
+from app.prices.forecasts import read_solar
 from app.prices.reading import read_prices
 from app.prices.series import Interval
-from app.prices.solar import read_solar
 
 START = 1768348800
 EDGES = ["2026-01-14T00:00:00Z", "2026-01-14T01:00:00Z", "2026-01-14T02:00:00Z"]

@@ -1,5 +1,6 @@
 """Any other JSON that is a table at heart: a list of objects or pairs, or values by time, as EMHASS takes them."""
 
+from re import Pattern
 from typing import Any
 
 from app.prices.draft import Draft, ReadOptions
@@ -10,14 +11,14 @@ from app.prices.numbers import tidy
 MAX_COLUMNS = 50
 
 
-def read(document: Any, options: ReadOptions) -> Draft | None:
+def read(document: Any, options: ReadOptions, wanted: Pattern[str]) -> Draft | None:
     siblings = document if isinstance(document, dict) else {}
     titles = [[f"{key} {value}"] for key, value in siblings.items() if "unit" in key or "currency" in key]
     for name, part in [("value", document), *siblings.items()]:
         heading, rows = _as_rows(name, part)
         if rows and is_data(rows[0]):
             grid = Grid([*titles, heading, *rows], "entry", first_number=-len(titles), decimal="point")
-            return read_table(grid, options)
+            return read_table(grid, options, wanted)
     return None
 
 

@@ -12,7 +12,7 @@ from app.prices.numbers import read_numbers, split_number
 from app.prices.units import PER_KWH, UNLABELLED, Label, in_currency
 from app.timing import zone_names
 
-_PRICE = re.compile(r"pri[csjx]|preis|hinta|cena|prezzo|precio|cost|rate|tarif|spot|(/|per)[ _]?[km]wh", re.I)
+PRICE = re.compile(r"pri[csjx]|preis|hinta|cena|prezzo|precio|cost|rate|tarif|spot|(/|per)[ _]?[km]wh", re.I)
 _GROUPING = re.compile(r"area|bidding|region|sequence|series|country|omr[aå]de|gebiet|^zone$", re.I)
 _SMARD = re.compile(r"\[.*/mwh\] (original ?(aufl|resol)|berechnete|calculated)", re.I)
 _EMHASS_TIME = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d(Z|[+-]\d\d:?\d\d)")
@@ -34,7 +34,8 @@ class _Series(NamedTuple):
     group: tuple[str, ...]
 
 
-def read_table(grid: Grid, options: ReadOptions) -> Draft:
+def read_table(grid: Grid, options: ReadOptions, wanted: re.Pattern[str]) -> Draft:
+    """Of several columns, the one whose heading matches `wanted` is the main one."""
     layout = Layout(grid)
     times, headings = layout.times, layout.headings
     numeric = [column for column in layout.columns_of(split_number) if column not in times.columns]
@@ -43,7 +44,7 @@ def read_table(grid: Grid, options: ReadOptions) -> Draft:
         c for c in grouping if c not in times.columns and (c not in numeric or headings[c].lower() == "sequence")
     ]
     series = _series(layout, [column for column in numeric if column not in grouping], grouping)
-    name = choose_series(list(series), options, _main(series, headings))
+    name = choose_series(list(series), options, _main(series, headings, wanted))
     column, group = series[name]
     body = [(place, row) for place, row in layout.body if tuple(row[c] for c in grouping) == group]
 
@@ -79,12 +80,12 @@ def _series(layout: Layout, columns: list[int], grouping: list[int]) -> dict[str
     }
 
 
-def _main(series: dict[str, _Series], headings: list[str]) -> str | None:
-    """The only series that is a price at all, or the one that its format puts first."""
+def _main(series: dict[str, _Series], headings: list[str], wanted: re.Pattern[str]) -> str | None:
+    """The only series of the wanted kind, or the one that its format puts first."""
     names = list(series)
     for is_better in (
+        lambda name: wanted.search(headings[series[name].column]),
         lambda name: headings[series[name].column].lower() in _EMHASS_COLUMNS,
-        lambda name: _PRICE.search(headings[series[name].column]),
         lambda name: not re.search(r"intraday|sequence [2-9]", name, re.I),
     ):
         names = list(filter(is_better, names)) or names

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+from sqlmodel import Session
+
 from app.errors import Conflict
 from app.home.model import Home
 from app.messages import _
@@ -10,7 +12,7 @@ from app.services.homes import devices
 from app.services.plans import plans
 from app.services.plans.situation import home_of
 from app.store import homes, questions
-from app.store.series import prices
+from app.store.series import discounts, export_prices, prices
 from app.store.tables import Document, HomeRow
 
 
@@ -41,11 +43,8 @@ def change(ctx: Context, home_id: str, edit: Callable[[Home], Home]) -> Home:
         old = home_of(row)
         new = devices.follow_edit(session, old, edit(old), ctx.clock())
         answers = questions.answers(session, home_id)
-        if new.currency != old.currency and prices.extent(session, home_id):
-            raise Conflict(
-                _("can't change while prices in {currency} are stored; remove them first", currency=old.currency),
-                "currency",
-            )
+        if new.currency != old.currency:
+            _give_up_currency(session, old)
         # A cost that the owner has just declared is newer than any answer about the same thing.
         before = {preference.key: preference.cost for preference in old.preferences or ()}
         declared = {p.key for p in new.preferences or () if p.cost not in ("?", before.get(p.key))}
@@ -54,6 +53,15 @@ def change(ctx: Context, home_id: str, edit: Callable[[Home], Home]) -> Home:
                 session.delete(answer)
         row.document = _document(new)
     return home_of(row)
+
+
+def _give_up_currency(session: Session, home: Home) -> None:
+    if prices.extent(session, home.id) or export_prices.extent(session, home.id):
+        raise Conflict(
+            _("can't change while prices in {currency} are stored; remove them first", currency=home.currency),
+            "currency",
+        )
+    discounts.clear(session, home.id)
 
 
 def delete(ctx: Context, home_id: str) -> None:

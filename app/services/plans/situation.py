@@ -2,20 +2,23 @@
 
 from dataclasses import replace
 from datetime import datetime
+from itertools import starmap
 
 from sqlmodel import Session
 
 from app.home.model import Home
 from app.jobs.habits import Record
+from app.jobs.house import House
 from app.jobs.model import Job
 from app.money import scale_of
+from app.planner.outlook import Outlook
 from app.planner.situation import Situation
 from app.prices.curve import LOOK_BACK
-from app.prices.series import Interval
+from app.prices.series import Interval, moment
 from app.questions.beliefs import Memory, Reply
-from app.store import jobs, questions
-from app.store.series import prices, solar
-from app.store.tables import AnswerRow, HomeRow, JobRow
+from app.store import homes, jobs, questions, series
+from app.store.series import Series
+from app.store.tables import HOUSE, AnswerRow, DeviceRow, HomeRow, JobRow
 from app.timing import DAY
 
 RECENT_JOBS = 3 * DAY
@@ -50,25 +53,55 @@ def load(session: Session, row: HomeRow, now: datetime) -> Situation:
         jobs=[job_of(job) for job in rows if job.device],
         former=[job_of(job) for job in rows if not job.device],
         records=records(session, row.id),
+        outdoor=intervals(session, series.outdoor, row.id, now - PRICES_AROUND, now + PRICES_AROUND),
+        outlook=outlook(session, home),
     )
 
 
 def records(session: Session, home_id: str) -> dict[str, Record]:
     """By device id. A device of which nothing has been seen has none."""
-    return {device.id: Record.model_validate(device.document) for device in jobs.devices(session, home_id)}
+    return {row.id: Record.model_validate(row.document) for row in jobs.devices(session, home_id) if row.id != HOUSE}
+
+
+def house(session: Session, home_id: str) -> House:
+    row = session.get(DeviceRow, (home_id, HOUSE))
+    return House.model_validate(row.document) if row else House()
+
+
+def outlook(session: Session, home: Home) -> Outlook | None:
+    """Of the stored plan."""
+    document = homes.outlook(session, home.id) if home.stores or home.peak_tariff else None
+    return Outlook.model_validate_json(document) if document else None
 
 
 def with_prices(session: Session, home: Home, since: datetime, now: datetime) -> Situation:
     """Enough to cost the jobs of this span, and nothing else."""
-    first, last = int((since - PRICES_AROUND).timestamp()), int((now + PRICES_AROUND).timestamp())
-    sun = [Interval(*stored) for stored in solar.between(session, home.id, first, last)]
-    # Where the series has ended, or not begun, its nearest week serves for estimates.
-    week = int(LOOK_BACK.total_seconds())
-    if ended := prices.last_end_before(session, home.id, int(now.timestamp())):
-        first = min(first, ended - week)
-    elif extent := prices.extent(session, home.id):
-        last = max(last, extent[0] + week)
-    return Situation(home, now, [Interval(*i) for i in prices.between(session, home.id, first, last)], solar=sun)
+    first, last = since - PRICES_AROUND, now + PRICES_AROUND
+    return Situation(
+        home,
+        now,
+        _with_a_week(session, series.prices, home.id, first, last, now),
+        solar=intervals(session, series.solar, home.id, first, last),
+        load=intervals(session, series.load, home.id, first, last),
+        export_prices=intervals(session, series.export_prices, home.id, first, last),
+        discounts=intervals(session, series.discounts, home.id, first, last),
+        house=house(session, home.id),
+    )
+
+
+def intervals(session: Session, source: Series, home_id: str, first: datetime, last: datetime) -> list[Interval]:
+    return list(starmap(Interval, source.between(session, home_id, int(first.timestamp()), int(last.timestamp()))))
+
+
+def _with_a_week(
+    session: Session, source: Series, home_id: str, first: datetime, last: datetime, now: datetime
+) -> list[Interval]:
+    """Where the series has ended, or not begun, its nearest week serves for estimates."""
+    if ended := source.last_end_before(session, home_id, int(now.timestamp())):
+        first = min(first, moment(ended) - LOOK_BACK)
+    elif extent := source.extent(session, home_id):
+        last = max(last, moment(extent[0]) + LOOK_BACK)
+    return intervals(session, source, home_id, first, last)
 
 
 def _worth(answer: AnswerRow, home: Home) -> float:
