@@ -36,8 +36,9 @@ def weekly_load(hourly_kw: Floats, start: datetime, zone: ZoneInfo) -> tuple[flo
     if len(known) < FEWEST_HOURS:
         return None
     hours = Horizon(start, 4 * len(hourly_kw)).minute_of_week(zone)[::4][known] // 60
-    kw = hourly_kw[known].clip(min=0)
-    kw = kw.clip(max=OUTLIER * np.percentile(kw, 95))
+    # A negative hour stays: a device that was taken to run then did so in another, which is too high by as much.
+    most = OUTLIER * np.percentile(abs(hourly_kw[known]), 95)
+    kw = hourly_kw[known].clip(-most, most)
     weights = 0.5 ** ((known[-1] - known) / HALF_LIFE)
 
     def refined(guess: Floats, groups: NDArray[np.int64], doubt: float) -> Floats:

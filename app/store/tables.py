@@ -257,7 +257,10 @@ class SourceRow(SQLModel, table=True):
 
 
 class ConnectionRow(SQLModel, table=True):
-    """`announced` is what the receiver has been told of: a webhook's running devices, or a broker's topics."""
+    """`announced` is what the receiver has been told of: a webhook's running devices, or a broker's topics.
+
+    `orders` are those that a webhook was last sent, by device.
+    """
 
     __tablename__ = "connection"
     id: str = Field(default_factory=new_id, primary_key=True)
@@ -266,6 +269,7 @@ class ConnectionRow(SQLModel, table=True):
     document: Document = Field(sa_type=JSON)
     secret: str
     announced: list[str] = Field(default_factory=list, sa_type=JSON)
+    orders: Document | None = Field(default=None, sa_type=JSON(none_as_null=True))
     last_success: datetime | None = None
     failure: str | None = None
 

@@ -1,4 +1,4 @@
-"""Load, outdoor temperature, export prices and discounts."""
+"""Load, outdoor temperature, export prices, discounts, and the orders that a webhook was sent."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -48,3 +48,4 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("home_id", "start"),
         sqlite_with_rowid=False,
     )
+    op.add_column("connection", sa.Column("orders", sa.JSON(none_as_null=True), nullable=True))

@@ -41,7 +41,7 @@ def test_hours_are_those_of_the_wall_clock_across_a_clock_change():
 def test_a_glitch_a_gap_and_a_negative_hour_leave_the_profile_sane():
     kw = np.tile(A_DAY, 14)
     kw[-20], kw[100:160], kw[-45] = 3000, np.nan, -5
-    assert 0.1 < by_day(kw).min() < by_day(kw).max() < 2
+    assert 0 <= by_day(kw).min() < by_day(kw).max() < 2
 
 
 @needs_public_data
