@@ -9,10 +9,12 @@ from datetime import time as wall_time
 from functools import partial
 from pathlib import Path
 
-from app.bench.days import MIDNIGHT, random_day
+from app.bench.days import random_day
 from app.bench.running import Row, Runner, grouped, percentile
+from app.bench.whole.homes import whole_home
+from app.planner.situation import Situation
 from app.prices.draft import ReadOptions
-from app.prices.series import Prices
+from app.prices.series import Interval, iso
 from app.schema import Answer
 from app.services.context import Context
 from app.services.homes import homes, prices
@@ -22,26 +24,42 @@ MAX_ANSWERS = 20
 ANSWERS: list[Answer] = [0, 0, 0.5, "never"]
 
 
-def waits_after_answers(runner: Runner, sizes: Sequence[int], charges: int) -> list[Row]:
-    rows = runner.each(partial(_answer_all, charges), [(size, seed) for size in sizes for seed in runner.seeds])
+def in_days(runner: Runner, sizes: Sequence[int], charges: int) -> list[Row]:
+    tasks = [(size, seed) for size in sizes for seed in runner.seeds]
+    return _summary(runner.each(partial(_in_a_day, charges), tasks))
+
+
+def in_whole_homes(runner: Runner) -> list[Row]:
+    return _summary(runner.each(_in_a_whole_home, runner.seeds))
+
+
+def _summary(rows: list[Row]) -> list[Row]:
     summary = []
     for label, group in grouped(rows, "devices"):
         waits = [wait for row in group for wait in row["waits"]]
-        summary.append(label | {"answers": len(waits)} | {f"p{p}_ms": percentile(waits, p) for p in (50, 95, 100)})
+        spread = {f"p{percent}_ms": percentile(waits, percent) for percent in (50, 95, 100) if waits}
+        summary.append(label | {"answers": len(waits)} | spread)
     return summary
 
 
-def _answer_all(charges: int, task: tuple[int, int]) -> Row:
-    """The product supplies the questions, and a simulated person answers at random."""
+def _in_a_day(charges: int, task: tuple[int, int]) -> Row:
     size, seed = task
-    day, rng, waits = random_day(size, seed, charges), random.Random(seed), []
-    devices = [device.model_copy(update={"usual_start": wall_time(17)}) for device in day.home.devices]
-    home = day.home.changed(devices=devices, preferences=None, questions_per_day=MAX_ANSWERS, bother=0.01)
+    return _answer_all(random_day(size, seed, charges).situation(), seed)
+
+
+def _in_a_whole_home(seed: int) -> Row:
+    return _answer_all(whole_home(seed).situation(), seed)
+
+
+def _answer_all(situation: Situation, seed: int) -> Row:
+    """The product supplies the questions, and a simulated person answers at random."""
+    home, rng, waits = situation.home, random.Random(seed), []
+    devices = [*(device.model_copy(update={"usual_start": wall_time(17)}) for device in home.appliances), *home.stores]
+    home = home.changed(devices=devices, preferences=None, questions_per_day=MAX_ANSWERS, bother=0.01)
     with tempfile.TemporaryDirectory() as folder:
-        ctx = Context.open(Path(folder), lambda: MIDNIGHT)
+        ctx = Context.open(Path(folder), lambda: situation.now)
         home_id = homes.create(ctx, home).id
-        file = json.dumps(Prices("EUR", list(day.situation().prices)).as_json()).encode()
-        prices.upload(ctx, home_id, file, ReadOptions())
+        _upload(ctx, home_id, situation)
         question = plans.current_plan(ctx, home_id).question
         while question:
             began = time.perf_counter()
@@ -49,4 +67,17 @@ def _answer_all(charges: int, task: tuple[int, int]) -> Row:
             question = plans.current_plan(ctx, home_id).question
             waits.append(1000 * (time.perf_counter() - began))
         ctx.close()
-    return {"devices": size, "waits": waits}
+    return {"devices": len(devices), "waits": waits}
+
+
+def _upload(ctx: Context, home_id: str, situation: Situation) -> None:
+    def file(series: Sequence[Interval], field: str) -> bytes:
+        intervals = [{"start": iso(start), "end": iso(end), field: value} for start, end, value in series]
+        return json.dumps({"currency": "EUR", "intervals": intervals}).encode()
+
+    prices.upload(ctx, home_id, file(situation.prices, "price"), ReadOptions())
+    if situation.home.stores:
+        prices.upload_export_prices(ctx, home_id, file(situation.export_prices, "price"), ReadOptions())
+        prices.upload_solar(ctx, home_id, file(situation.solar, "kw"))
+        prices.upload_load(ctx, home_id, file(situation.load, "kw"))
+        prices.upload_outdoor(ctx, home_id, file(situation.outdoor, "temperature_c"))

@@ -11,7 +11,7 @@ from typing import Any
 import click
 
 from app.bench.running import Row, Runner
-from app.cli.inputs import FILE, json_flag, load_prices, price_flags, print_json
+from app.cli.inputs import FILE, json_flag, load_prices, price_flags, print_json, reading
 from app.errors import Refusal
 
 Benchmark = Callable[..., list[Row]]
@@ -136,19 +136,20 @@ def households(runner: Runner, price_file: Path, first: datetime, days: int, **f
 
 SIZES = click.option("--devices", "sizes", type=click.IntRange(1, 200), multiple=True, default=(5, 8, 12))
 CHARGES = click.option("--charges", type=click.IntRange(0), default=0, help="How many of the devices are charges.")
+SECONDS = click.option("--seconds", type=click.FloatRange(0.1), default=30.0, help="The limit of each rival's run.")
+EMHASS = click.option(
+    "--emhass", type=click.Path(exists=True, dir_okay=False), help="The Python of an environment that has it."
+)
 
 
 @benchmark(instances=20)
 @SIZES
 @CHARGES
 @click.option("--sunny", is_flag=True, help="With a solar forecast.")
-@click.option("--seconds", type=click.FloatRange(0.1), default=30.0, help="The time limit of each rival's run.")
-@click.option(
-    "--emhass", type=click.Path(exists=True, dir_okay=False), help="The Python of an environment that has it."
-)
+@SECONDS
+@EMHASS
 def homes(runner: Runner, **options: Any) -> list[Row]:
     """Planning a day under a power limit, against HiGHS and EMHASS."""
-    require("highspy", "bench")
     from app.bench.homes import against_rivals
 
     if options["emhass"] and (options["charges"] or options["sunny"]):
@@ -156,14 +157,48 @@ def homes(runner: Runner, **options: Any) -> list[Row]:
     return against_rivals(runner, **options)
 
 
+@benchmark(instances=30)
+@SECONDS
+@EMHASS
+@click.option("--each", is_flag=True, help="A row for each home, in the place of one for each season.")
+def whole(runner: Runner, seconds: float, emhass: str | None, each: bool) -> list[Row]:
+    """Two days of cycles, a car, a battery, a tank, heating and solar, against HiGHS or EMHASS."""
+    from app.bench.whole import rivals
+
+    rows = rivals.against_emhass(runner, emhass, seconds) if emhass else rivals.against_highs(runner, seconds)
+    return rows if each else rivals.by_season(rows)
+
+
+@benchmark(instances=1)
+@click.argument("file", type=FILE)
+@click.option(
+    "--prices", "price_file", type=FILE, required=True, help="Market prices in euros, from the same season on."
+)
+@click.option("--days", type=click.IntRange(1, 366), default=364)
+@click.option("--skip", type=click.IntRange(0, 365), default=0, help="Days to leave out at the start.")
+@click.option("--every", type=click.IntRange(1, 24), default=3, help="Hours between plans.")
+@price_flags
+def year(
+    runner: Runner, file: Path, price_file: Path, days: int, skip: int, every: int, **flags: str | None
+) -> list[Row]:
+    """A measured solar home with a battery. FILE has time_utc, load_kwh and pv_kwh by the hour."""
+    from app.bench.whole import year
+
+    with reading(file) as data:
+        measured = year.read_measured(data)
+    market = load_prices(price_file, flags, year.HOME).intervals
+    return year.year(runner, year.laid_over(measured, market, skip, days), every)
+
+
 @benchmark(instances=10)
 @SIZES
 @CHARGES
-def answers(runner: Runner, sizes: tuple[int, ...], charges: int) -> list[Row]:
+@click.option("--whole", "is_whole", is_flag=True, help="In the homes of `bench whole`, whatever --devices says.")
+def answers(runner: Runner, sizes: tuple[int, ...], charges: int, is_whole: bool) -> list[Row]:
     """From an answer to the next question, database included."""
-    from app.bench.answers import waits_after_answers
+    from app.bench import answers
 
-    return waits_after_answers(runner, sizes, charges)
+    return answers.in_whole_homes(runner) if is_whole else answers.in_days(runner, sizes, charges)
 
 
 @benchmark(instances=1)
