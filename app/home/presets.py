@@ -1,12 +1,16 @@
-"""Appliances to start from, and the demo home.
+"""Devices and peak tariffs to start from, and the demo homes.
 
 The cycles are typical of the ones measured in the tracebase data set (ODbL), rounded.
 """
 
 from datetime import time
 
+from app.home.any_device import AnyDevice
 from app.home.device import Device
 from app.home.model import Home
+from app.home.stores import Battery, Heating, Store, Tank
+from app.money import scale_of
+from app.prices.peaks import PeakTariff, Step
 from app.prices.tariff import Band, Tariff
 
 
@@ -32,15 +36,40 @@ PRESETS = {
     )
 }
 
+# One that takes its heat from the outdoor air.
+HEAT_PUMP = {"cop": 3.0, "cop_per_k": 0.08}
+STORE_PRESETS: dict[str, Store] = {
+    store.id: store
+    for store in (
+        Battery(id="battery", name="Battery", kind="battery", capacity_kwh=10, power_kw=5, min_percent=10),
+        Heating(
+            id="heating", name="Heating", kind="heating", floor_m2=120, power_kw=3, min_c=20, max_c=22, **HEAT_PUMP
+        ),
+        Tank(id="hot-water", name="Hot water", kind="tank", litres=200, power_kw=3),
+    )
+}
+
+
+def peak_presets(currency: str) -> dict[str, PeakTariff]:
+    """The rules are each country's. The prices are only of the right size: every grid operator has its own."""
+    euro, krone = scale_of(currency), scale_of(currency) / scale_of("NOK")
+    fees = {0: 125, 2: 200, 5: 325, 10: 450, 15: 575, 20: 700}
+    return {
+        "flanders": PeakTariff(price_per_kw=round(4.4 * euro, 2), minutes=15, minimum_kw=2.5),
+        "norway": PeakTariff(
+            steps=[Step(from_kw=kw, price=round(fee * krone, 2)) for kw, fee in fees.items()], count=3
+        ),
+    }
+
 
 def is_preset_time(device: Device) -> bool:
     """Whether its usual start is still the guess that it came with."""
     return any((preset.name, preset.usual_start) == (device.name, device.usual_start) for preset in PRESETS.values())
 
 
-def chosen_presets(ids: list[str]) -> list[Device]:
+def chosen_presets(ids: list[str]) -> list[AnyDevice]:
     """A dryer that comes with a washer runs after it."""
-    devices = [device for device in PRESETS.values() if device.id in ids]
+    devices = [device for device in (*PRESETS.values(), *STORE_PRESETS.values()) if device.id in ids]
     return [d.model_copy(update={"after": "washer"}) if d.id == "dryer" and "washer" in ids else d for d in devices]
 
 

@@ -10,6 +10,7 @@ from app.web import (
     installing,
     jobs,
     lab,
+    peaks,
     preferences,
     prices,
     settings,
@@ -21,5 +22,5 @@ from app.web import (
 router = APIRouter(dependencies=[Depends(access.refuse_cross_site)])
 router.include_router(access.router)
 router.include_router(installing.router)
-for module in (welcome, today, jobs, history, devices, preferences, prices, uploads, settings, connect, lab):
+for module in (welcome, today, jobs, history, devices, preferences, prices, peaks, uploads, settings, connect, lab):
     router.include_router(module.router, dependencies=[Depends(access.require_login)])

@@ -1,7 +1,7 @@
 """Forms whose inputs are named by the dotted paths of a model, so that a refusal points at its input."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Annotated, Any, Self
 
@@ -14,7 +14,9 @@ from app.files import MAX_BYTES
 from app.messages import _
 
 # Inputs whose value is a list, sent as one word for each item.
-LISTS = ("days", "presets", "profile_kw")
+LISTS = ("days", "months", "presets", "profile_kw")
+# Enough for the most bands that a tariff may have, each with its months.
+MAX_INPUTS = 5_000
 
 
 @dataclass(frozen=True)
@@ -48,17 +50,27 @@ class Form:
         """The numbers of the rows that have inputs named like `table.0.price`."""
         return sorted({int(found[1]) for name in self.values if (found := re.match(rf"{table}\.([0-9]+)\.", name))})
 
-    def without_blank_rows(self, table: str, ignoring: str) -> Self:
-        """Drops the rows that were left or made empty, and numbers the rest afresh."""
+    def without_blank_rows(self, table: str) -> Self:
+        """Drops the rows that were left or made empty, and numbers the rest afresh. Days alone don't fill a row."""
         values = {name: text for name, text in self.values.items() if not name.startswith(f"{table}.")}
         rows = [
             {name.split(".", 2)[2]: text for name, text in self.values.items() if name.startswith(f"{table}.{row}.")}
             for row in self.rows(table)
         ]
-        filled = [row for row in rows if any(text.strip() for column, text in row.items() if column != ignoring)]
+        filled = [row for row in rows if any(text.strip() for column, text in row.items() if column not in LISTS)]
         for number, row in enumerate(filled):
             values |= {f"{table}.{number}.{column}": text for column, text in row.items()}
-        return replace(self, values=values)
+        # An emptied table is still an input, so that it replaces the stored one.
+        return replace(self, values=values | {table: ""} if rows and not filled else values)
+
+    def over(self, stored: Mapping[str, Any], *names: str, boxes: Iterable[str] = (), locale: str) -> dict[str, Any]:
+        """What is stored, with the named inputs, or all, in its place. A field that has no input stays as it is.
+
+        A browser doesn't send a box that isn't ticked, so `boxes` names those that the form has.
+        """
+        sent = {name.split(".")[0] for name in self.values}
+        kept = {name: value for name, value in stored.items() if name not in sent or (names and name not in names)}
+        return kept | self.data(*names, locale=locale) | {box: bool(self[box]) for box in boxes}
 
     def data(self, *names: str, locale: str = "en") -> dict[str, Any]:
         """The named inputs, or all, as nested data for a model. Blank ones are left out."""
@@ -106,7 +118,7 @@ def _shown(value: object, comma: bool) -> str:
 
 
 async def _posted(request: Request) -> Form:
-    async with request.form(max_files=1, max_part_size=2 * MAX_BYTES) as sent:
+    async with request.form(max_files=1, max_fields=MAX_INPUTS, max_part_size=2 * MAX_BYTES) as sent:
         files = [value for _, value in sent.multi_items() if isinstance(value, UploadFile)]
         values = {name: " ".join(v for v in sent.getlist(name) if isinstance(v, str)) for name in sent}
         return Form(values, await files[0].read(), files[0].filename or "") if files else Form(values)

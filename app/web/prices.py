@@ -85,7 +85,7 @@ def _show_with_bands(page: HomePage, field: str, stored: Tariff | Fees | None) -
 
 def _save_with_bands(page: HomePage, form: Form, field: str, model: type[Tariff | Fees]) -> Response:
     """An empty form removes the thing."""
-    form = form.without_blank_rows("bands", ignoring="days")
+    form = form.without_blank_rows("bands")
     try:
         data = form.data(locale=page.home.locale)
         changes = {field: validated(model, data) if data else None}

@@ -19,7 +19,7 @@ router = APIRouter(prefix="/homes/{home_id}")
 
 SETTINGS = (
     *("name", "timezone", "currency", "locale", "power_limit_kw", "base_load_kw", "paused_from", "paused_until"),
-    *("bother", "questions_per_day", "quiet_hours", "strategy", "w", "epsilon"),
+    *("bother", "questions_per_day", "quiet_hours", "strategy", "w", "epsilon", "limits"),
 )
 
 
@@ -31,10 +31,11 @@ def settings_page(page: InHome) -> Response:
 
 @router.post("/settings")
 def save_settings(page: InHome, form: Posted) -> Response:
+    form = form.without_blank_rows("limits")
+
     def edit(home: Home) -> Home:
-        kept = {name: value for name, value in home if name not in SETTINGS}
-        entered = {"quiet_hours": ["00:00", "00:00"], **form.data(*SETTINGS, locale=home.locale)}
-        return validated(Home, {**kept, **entered, "supply_questions": bool(form["supply_questions"])})
+        entered = form.over(dict(home), *SETTINGS, boxes=["supply_questions"], locale=home.locale)
+        return validated(Home, {"quiet_hours": ["00:00", "00:00"], **entered})
 
     try:
         changed = homes.change(page.ctx, page.home.id, edit)

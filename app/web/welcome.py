@@ -7,7 +7,7 @@ from fastapi import APIRouter, Response
 from app.errors import Refusal
 from app.files import decode, parse_json
 from app.home.model import Home
-from app.home.presets import PRESETS, chosen_presets, demo_home
+from app.home.presets import PRESETS, STORE_PRESETS, chosen_presets, demo_home
 from app.home.words import Words
 from app.jobs.wishes import Wish
 from app.messages import _
@@ -82,7 +82,12 @@ def create_home_from_form(page: AnyPage, form: Posted) -> Response:
 
 
 def _choices() -> dict[str, Any]:
-    return {"presets": PRESETS.values(), "zones": zone_names().values(), "duration": Words.duration}
+    return {
+        "presets": PRESETS.values(),
+        "store_presets": STORE_PRESETS.values(),
+        "zones": zone_names().values(),
+        "duration": Words.duration,
+    }
 
 
 def _home_from(form: Form, locale: str) -> Home:
