@@ -8,7 +8,7 @@ from datetime import time
 from app.home.any_device import AnyDevice
 from app.home.device import Device
 from app.home.model import Home
-from app.home.stores import Battery, Heating, Store, Tank
+from app.home.stores import Battery, Heating, Range, Store, Tank
 from app.money import scale_of
 from app.prices.peaks import PeakTariff, Step
 from app.prices.tariff import Band, Tariff
@@ -93,4 +93,32 @@ def demo_home(timezone: str, locale: str) -> Home:
         base_load_kw=0.3,
         tariff=Tariff(price=0.29, bands=[Band(between=(time(a), time(b)), price=price) for (a, b), price in bands]),
         devices=chosen_presets(["dishwasher", "washer", "dryer", "car"]),
+    )
+
+
+def whole_demo_home(timezone: str, locale: str) -> Home:
+    """The same household with everything that can be planned. It needs forecasts of sun and weather."""
+    night = Range(between=(time(23), time(6)), min_c=18.5, max_c=21)
+    own: dict[str, dict[str, object]] = {
+        "car": {
+            "energy_kwh": None,
+            "min_power_kw": 1.4,
+            "capacity_kwh": 60,
+            "extra_from_solar": True,
+            "level_percent": 45,
+            "min_percent": 20,
+            "target_percent": 70,
+            "max_percent": 90,
+        },
+        "battery": {"level_percent": 50, "wear_per_kwh": 0.02},
+        "heating": {"temperature_c": 20.5, "ranges": [night]},
+        "hot-water": {"temperature_c": 55, "people": 3},
+    }
+    devices = chosen_presets(["dishwasher", "washer", "dryer", *own])
+    return demo_home(timezone, locale).changed(
+        name="Demo solar home",
+        power_limit_kw=11,
+        export_price=0.05,
+        peak_tariff=peak_presets("EUR")["flanders"],
+        devices=[dict(device) | own.get(device.id, {}) for device in devices],
     )

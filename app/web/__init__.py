@@ -5,11 +5,15 @@ from fastapi import APIRouter, Depends
 from app.web import (
     access,
     connect,
+    demos,
     devices,
+    export_prices,
+    forecasts,
     history,
     installing,
     jobs,
     lab,
+    levels,
     peaks,
     preferences,
     prices,
@@ -22,5 +26,8 @@ from app.web import (
 router = APIRouter(dependencies=[Depends(access.refuse_cross_site)])
 router.include_router(access.router)
 router.include_router(installing.router)
-for module in (welcome, today, jobs, history, devices, preferences, prices, peaks, uploads, settings, connect, lab):
+for module in (
+    *(welcome, demos, today, jobs, levels, history, devices, preferences),
+    *(prices, uploads, peaks, export_prices, forecasts, settings, connect, lab),
+):
     router.include_router(module.router, dependencies=[Depends(access.require_login)])

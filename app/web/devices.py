@@ -24,8 +24,10 @@ BLANK = Device(id="new", name="New", minutes=60, power_kw=1, earliest_start=time
 
 @router.get("/devices")
 def devices_page(page: InHome) -> Response:
-    presets = {"presets": PRESETS.values(), "store_presets": STORE_PRESETS.values()}
-    return page.render("devices/list.html", habits=devices.habits(page.ctx, page.home.id), **presets)
+    habits = devices.habits(page.ctx, page.home.id)
+    return page.render(
+        "devices/list.html", habits=habits, presets=PRESETS.values(), store_presets=STORE_PRESETS.values()
+    )
 
 
 @router.get("/new-device")

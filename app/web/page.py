@@ -15,6 +15,7 @@ from app.errors import Refusal
 from app.home.kinds import KINDS
 from app.home.words import Words, sentence
 from app.jobs.notices import notice as notice_of
+from app.jobs.steps import steps_within
 from app.messages import Message
 from app.planner.plan import instruction
 from app.questions import wording
@@ -36,7 +37,9 @@ templates = Environment(
 )
 templates.install_null_translations(newstyle=True)  # type: ignore[attr-defined]
 templates.policies["ext.i18n.trimmed"] = True
-templates.globals.update(kinds=KINDS, wording=wording, instruction=instruction, notice_of=notice_of)
+templates.globals.update(
+    kinds=KINDS, wording=wording, instruction=instruction, notice_of=notice_of, steps_within=steps_within
+)
 templates.filters.update(
     sentence=sentence,
     # For a refusal's message, which needs no home. `words.say` words any other.

@@ -1,5 +1,7 @@
 """A grid fee on the month's highest import."""
 
+from typing import Any
+
 from fastapi import APIRouter, Response
 
 from app.errors import Refusal
@@ -17,7 +19,7 @@ router = APIRouter(prefix="/homes/{home_id}")
 @router.get("/peak-tariff")
 def peak_page(page: InHome, preset: str = "") -> Response:
     tariff = peak_presets(page.home.currency).get(preset, page.home.peak_tariff)
-    data = tariff.model_dump(mode="json") if tariff else {"minutes": 60, "count": 1}
+    data: dict[str, Any] = tariff.model_dump(mode="json") if tariff else {"minutes": 60, "count": 1}
     data["fee"] = "steps" if data.get("steps") else "price_per_kw"
     return page.render("prices/peak.html", form=Form.showing(data, page.home.locale))
 

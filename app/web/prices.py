@@ -1,7 +1,8 @@
-"""The price curve, and what shapes it: the source, fees, the tariff and solar."""
+"""The price curve, and what shapes it: the source, fees and the tariff."""
 
 from contextlib import suppress
-from typing import Any
+from datetime import datetime
+from typing import Any, get_args
 
 from fastapi import APIRouter, Response
 
@@ -31,31 +32,6 @@ def prices_page(page: InHome) -> Response:
 def remove_prices(page: InHome) -> Response:
     prices.clear(page.ctx, page.home.id)
     return page.back_to("prices_page", _("The uploaded prices were removed."))
-
-
-@router.get("/solar")
-def solar_page(page: InHome) -> Response:
-    form = Form.showing({"export_price": page.home.export_price}, page.home.locale)
-    return page.render("prices/solar.html", form=form, **overview(page))
-
-
-@router.post("/solar")
-def save_solar(page: InHome, form: Posted) -> Response:
-    try:
-        export = {"export_price": 0, **form.data("export_price", locale=page.home.locale)}
-        page.home.changed(**export)  # A refused price must not leave the forecast stored.
-        if form.upload:
-            prices.upload_solar(page.ctx, page.home.id, form.upload)
-        homes.change(page.ctx, page.home.id, lambda home: home.changed(**export))
-    except Refusal as refusal:
-        return page.refuse("prices/solar.html", form, refusal, **overview(page))
-    return page.back_to("prices_page", _("Saved."))
-
-
-@router.post("/solar/delete")
-def remove_solar(page: InHome) -> Response:
-    prices.clear(page.ctx, page.home.id, "solar")
-    return page.back_to("prices_page", _("The forecast was removed."))
 
 
 @router.get("/tariff")
@@ -125,6 +101,11 @@ def _source(page: HomePage) -> sources.SourceState | None:
     return None
 
 
+def stored_until(page: HomePage) -> dict[prices.Kind, datetime]:
+    """For each series that the home has."""
+    return {kind: found[1] for kind in get_args(prices.Kind) if (found := prices.extent(page.ctx, page.home.id, kind))}
+
+
 def overview(page: HomePage) -> dict[str, Any]:
     zone = page.home.zone
     today = local_day(page.now, zone)
@@ -134,5 +115,5 @@ def overview(page: HomePage) -> dict[str, Any]:
         "chart": chart,
         "source": _source(page),
         "extent": prices.extent(page.ctx, page.home.id),
-        "sun": prices.extent(page.ctx, page.home.id, "solar"),
+        "ends": stored_until(page),
     }

@@ -10,6 +10,7 @@ from app.services.plans import answers
 from app.services.plans.overview import overview
 from app.web.charts import PriceChart
 from app.web.forms import Form, Posted
+from app.web.level_charts import LevelChart
 from app.web.page import HomePage, InHome
 
 router = APIRouter(prefix="/homes/{home_id}")
@@ -60,6 +61,6 @@ def act(page: HomePage, form: Form, action: Callable[[], object], device_id: str
 
 def _render(page: HomePage, form: Form, status: int = 200, editing: str | None = None) -> Response:
     view = overview(page.ctx, page.home.id)
-    return page.render(
-        "today/page.html", status, view=view, chart=PriceChart(view.supply, page.words), form=form, editing=editing
-    )
+    chart, outlook = PriceChart(view.supply, page.words), view.outlook
+    levels = {course.device.id: LevelChart(course, outlook, chart) for course in outlook.courses} if outlook else {}
+    return page.render("today/page.html", status, view=view, chart=chart, levels=levels, form=form, editing=editing)

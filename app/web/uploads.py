@@ -17,6 +17,7 @@ from app.schema import validated
 from app.services.homes import prices
 from app.timing import DAY, Horizon, zone_names
 from app.web.charts import PriceChart
+from app.web.export_prices import export_overview
 from app.web.forms import Form, Posted
 from app.web.page import HomePage, InHome
 from app.web.prices import overview
@@ -26,19 +27,30 @@ router = APIRouter(prefix="/homes/{home_id}")
 
 @router.post("/prices")
 def upload_prices(page: InHome, form: Posted) -> Response:
-    data = form.upload or form["pasted"].encode() or _carried(form)
-    entered = {name: form[name] for name in ReadOptions.model_fields}
-    entered["timezone"] = form["other_zone"] if form["timezone"] == "other" else form["timezone"]
     try:
-        if not data:
-            raise Refusal(_("Choose a file, or paste your prices."), "file")
-        options = validated(ReadOptions, entered)
-        try:
-            summary = prices.store(page.ctx, page.home.id, read_prices(data, options))
-        except Ambiguous as doubt:
-            return _ask(page, data, options, doubt)
+        return _upload(page, form, "prices")
     except Refusal as refusal:
         return page.refuse("prices/page.html", form, refusal, **overview(page))
+
+
+@router.post("/export-prices/file")
+def upload_export_prices(page: InHome, form: Posted) -> Response:
+    try:
+        return _upload(page, form, "export_prices")
+    except Refusal as refusal:
+        return page.refuse("prices/export.html", form, refusal, **export_overview(page))
+
+
+def _upload(page: HomePage, form: Form, kind: prices.Kind) -> Response:
+    if not (data := form.upload or form["pasted"].encode() or _carried(form)):
+        raise Refusal(_("Choose a file, or paste your prices."), "file")
+    entered = {name: form[name] for name in ReadOptions.model_fields}
+    entered["timezone"] = form["other_zone"] if form["timezone"] == "other" else form["timezone"]
+    options = validated(ReadOptions, entered)
+    try:
+        summary = prices.store(page.ctx, page.home.id, read_prices(data, options), kind)
+    except Ambiguous as doubt:
+        return _ask(page, data, options, doubt, kind)
     read = ngettext(
         "Read {count} price ({source}), from {low} to {high} per kWh.",
         "Read {count} prices ({source}), from {low} to {high} per kWh.",
@@ -60,13 +72,14 @@ def _carried(form: Form) -> bytes:
         return b""
 
 
-def _ask(page: HomePage, data: bytes, options: ReadOptions, doubt: Ambiguous) -> Response:
+def _ask(page: HomePage, data: bytes, options: ReadOptions, doubt: Ambiguous, kind: prices.Kind) -> Response:
     """The file travels with the form, so that nothing is stored before it is understood."""
     field, zone = doubt.field or "", page.home.timezone
     choices = doubt.choices or list(dict.fromkeys([zone, "UTC"]))
     return page.render(
         "prices/settle.html",
         doubt=doubt,
+        action=page.link(f"upload_{kind}"),
         previews=[
             (p.choice, p.prices and _chart(page, p.prices)) for p in previews(data, options, field, choices, zone)
         ],

@@ -1,4 +1,4 @@
-"""The first run: a demo home, or one's own from presets and a simple tariff."""
+"""The first run: a home of one's own, from presets and a simple tariff or from a file."""
 
 from typing import Any
 
@@ -7,14 +7,12 @@ from fastapi import APIRouter, Response
 from app.errors import Refusal
 from app.files import decode, parse_json
 from app.home.model import Home
-from app.home.presets import PRESETS, STORE_PRESETS, chosen_presets, demo_home
+from app.home.presets import PRESETS, STORE_PRESETS, chosen_presets
 from app.home.words import Words
-from app.jobs.wishes import Wish
 from app.messages import _
 from app.money import scale_of
 from app.schema import validated
 from app.services.homes import exports, homes
-from app.services.plans import jobs
 from app.timing import zone_names
 from app.web.forms import Form, Posted
 from app.web.page import AnyPage
@@ -33,18 +31,6 @@ def start(page: AnyPage) -> Response:
 @router.get("/welcome")
 def welcome(page: AnyPage) -> Response:
     return page.render("welcome.html", form=Form())
-
-
-@router.post("/demo")
-def create_demo(page: AnyPage) -> Response:
-    place = suggested_place(page.request)
-    home = homes.create(page.ctx, demo_home(place.timezone, place.locale))
-    # So that there is a plan to look at, as well as appliances to tap.
-    for device_id in ("dishwasher", "car"):
-        jobs.wish(page.ctx, home.id, device_id, "request", Wish())
-    return page.redirect(
-        page.url("today", home_id=home.id), _("This is a demo: its appliances and prices are made up.")
-    )
 
 
 @router.post("/import")

@@ -45,6 +45,7 @@ DEVICES = [
     },
     {"id": "unused-tank", "kind": "tank", "litres": 80, "power_kw": 2, "draws": []},
     charge(
+        power_kw=7,
         min_power_kw=1.4,
         capacity_kwh=60,
         efficiency=0.9,
@@ -89,7 +90,7 @@ def test_saving_a_device_as_it_is_shown_changes_nothing(web, api, create, device
     assert api.get(address).json() == before
 
 
-@pytest.mark.parametrize("page", ["settings", "tariff", "fees", "peak-tariff"])
+@pytest.mark.parametrize("page", ["settings", "tariff", "fees", "peak-tariff", "export-prices"])
 def test_saving_a_page_as_it_is_shown_changes_nothing(web, api, create, page):
     path = create(home(DEVICES[0], locale="nb_NO", **SETTINGS))
     before = api.get(path).json()

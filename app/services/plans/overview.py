@@ -1,22 +1,32 @@
 """Everything that the plan page shows."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import datetime
 from typing import NamedTuple
+
+import numpy as np
 
 from app.home.device import Device
 from app.home.words import Words
+from app.jobs.facts import Event, Fact
+from app.jobs.habits import Record
 from app.jobs.life import life
 from app.jobs.model import Job
 from app.jobs.progress import Progress
+from app.jobs.windows import requested
 from app.planner.energy_prices import Supply
+from app.planner.outlook import Outlook
 from app.planner.plan import Plan, Summary, shown
 from app.planner.prospects import Offer, idle_devices, offers
+from app.planner.situation import Situation
+from app.prices.peaks import DailyPeaks
 from app.questions.beliefs import Beliefs
 from app.services.context import Context
 from app.services.plans import answers, plans, situation
 from app.store import homes
 from app.store.tables import PlanRow
-from app.timing import DAY, HOUR, Horizon
+from app.timing import DAY, HOUR, Horizon, local_day
 
 LONGEST_TIMELINE = 2 * DAY
 ASK_IF_IT_RAN = 12 * HOUR
@@ -25,6 +35,14 @@ ASK_IF_IT_RAN = 12 * HOUR
 class Row(NamedTuple):
     job: Job
     progress: Progress
+
+
+class Peak(NamedTuple):
+    """The month's figure under a peak tariff, in kW: so far, and once the plan has been carried out."""
+
+    so_far: float
+    planned: float
+    is_measured: bool
 
 
 @dataclass(frozen=True)
@@ -40,6 +58,11 @@ class Overview:
     supply: Supply
     beliefs: Beliefs
     last_reply: answers.Asked | None
+    outlook: Outlook | None
+    records: Mapping[str, Record]
+    # By idle device: when a job that was requested now would have to be done.
+    deadlines: dict[str, datetime]
+    peak: Peak | None
 
 
 def overview(ctx: Context, home_id: str) -> Overview:
@@ -56,6 +79,32 @@ def overview(ctx: Context, home_id: str) -> Overview:
     rows, supply = [Row(job, life(job, now)) for job in jobs], known.supply(Horizon.covering(start, end))
     lately = (job for job in known.jobs if job.has_run and job.runs[-1].end > now - ASK_IF_IT_RAN)
     unconfirmed = {job.device.id: job for job in lately if job.origin == "request" and not job.confirmed}
+    request = Fact(event=Event.REQUESTED, at=now)
     return Overview(
-        plan, rows, idle, offers(known), unconfirmed, supply, known.beliefs, answers.last_reply(ctx, home_id)
+        plan=plan,
+        rows=rows,
+        idle=idle,
+        offers=offers(known),
+        unconfirmed=unconfirmed,
+        supply=supply,
+        beliefs=known.beliefs,
+        last_reply=answers.last_reply(ctx, home_id),
+        outlook=summary.outlook,
+        records=known.records,
+        deadlines={device.id: requested(device, known.home.zone, request).closes for device in idle},
+        peak=_peak(known, summary.outlook),
     )
+
+
+def _peak(known: Situation, outlook: Outlook | None) -> Peak | None:
+    tariff, zone = known.home.peak_tariff, known.home.zone
+    if not tariff or not outlook:
+        return None
+    month = local_day(known.now, zone).replace(day=1)
+
+    def figure(*parts: DailyPeaks) -> float:
+        days = {day for part in parts for day in part if day.replace(day=1) == month}
+        return tariff.figure(max(part.get(day, 0) for part in parts) for day in days)
+
+    ahead = tariff.daily_peaks(np.array(outlook.grid_kw), outlook.horizon, zone)
+    return Peak(figure(outlook.peaks), figure(outlook.peaks, ahead), any(day >= month for day in known.house.peaks))
