@@ -10,7 +10,10 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
 
-Form = Literal["money", "rough_money", "power", "energy", "duration", "clock", "day", "moment", "the", "days", "list"]
+Form = Literal[
+    "money", "rough_money", "price", "power", "energy", "percent", "celsius", "duration", "clock", "day", "moment",
+    "the", "days", "list",
+]  # fmt: skip
 
 
 class Term(BaseModel):
@@ -61,6 +64,18 @@ def verbatim(text: str) -> Message:
 
 def money(amount: float, *, rough: bool = False) -> Term:
     return Term(form="rough_money" if rough else "money", value=amount)
+
+
+def price(per_kwh: float) -> Term:
+    return Term(form="price", value=per_kwh)
+
+
+def percent(level: float) -> Term:
+    return Term(form="percent", value=level)
+
+
+def celsius(temperature: float) -> Term:
+    return Term(form="celsius", value=temperature)
 
 
 def power(kw: float) -> Term:

@@ -156,6 +156,12 @@ class Device(Named):
         return self.min_power_kw is not None or self.takes_extra or bool(self.min_percent)
 
     @property
+    def at_full_power(self) -> Self:
+        """And for its need alone."""
+        fields = ("min_power_kw", "min_percent", "extra_below_price", "extra_from_solar")
+        return self.model_copy(update=dict.fromkeys(fields)) if self.is_flexible else self
+
+    @property
     def takes_extra(self) -> bool:
         return self.extra_below_price is not None or bool(self.extra_from_solar)
 

@@ -10,7 +10,7 @@ from pydantic import AfterValidator, Field, StringConstraints, model_validator
 
 from app.home.any_device import AnyDevice
 from app.home.device import Device, Id, Power
-from app.home.stores import Store
+from app.home.stores import Battery, Store
 from app.messages import _
 from app.money import Currency, scale_of
 from app.prices.fees import Fees
@@ -196,6 +196,10 @@ class Home(Tuning):
     @property
     def stores(self) -> list[Store]:
         return [device for device in self.devices if not isinstance(device, Device)]
+
+    @property
+    def has_a_battery(self) -> bool:
+        return any(isinstance(device, Battery) for device in self.devices)
 
     @property
     def highest_limit_kw(self) -> float | None:

@@ -53,6 +53,10 @@ class Battery(Named):
         return self
 
     @property
+    def typed_level(self) -> float | None:
+        return self.level_percent
+
+    @property
     def first_level(self) -> float:
         return self.min_percent if self.level_percent is None else self.level_percent
 
@@ -86,6 +90,10 @@ class Heated(Named):
         if self.max_c < self.min_c:
             fault("max_c", _("should not be below the lowest temperature"))
         return self
+
+    @property
+    def typed_level(self) -> float | None:
+        return self.temperature_c
 
     @property
     def first_level(self) -> float:

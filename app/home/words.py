@@ -9,7 +9,7 @@ from functools import lru_cache
 from babel import Locale
 from babel.dates import format_date, format_skeleton, format_time
 from babel.lists import format_list
-from babel.numbers import format_currency, format_decimal, get_currency_precision
+from babel.numbers import format_currency, format_decimal, format_percent, get_currency_precision
 
 from app.home.day_parts import NIGHT
 from app.home.model import Home
@@ -21,6 +21,7 @@ LANGUAGE = "en_GB"
 _COMMON_NOUNS = {
     *("dishwasher", "washer", "washing machine", "dryer", "tumble dryer", "oven", "bread maker", "dehumidifier"),
     *("car", "electric car", "e-bike", "water heater", "boiler", "heat pump", "pool pump", "robot vacuum", "sauna"),
+    *("battery", "home battery", "heating", "house", "hot water", "tank", "hot water tank"),
 }
 
 
@@ -100,6 +101,12 @@ class Words:
 
     def energy(self, kwh: float) -> str:
         return f"{self.number(kwh)} kWh"
+
+    def percent(self, level: float) -> str:
+        return format_percent(round(level) / 100, locale=self.home.locale)
+
+    def celsius(self, temperature: float) -> str:
+        return f"{self.number(round(temperature, 1) + 0.0)} °C"
 
     def clock(self, when: datetime | time) -> str:
         wall = when.astimezone(self.home.zone).time() if isinstance(when, datetime) else when

@@ -82,7 +82,7 @@ def reviewed(job: Job, now: datetime) -> Job:
     job = job.but(
         state=progress.state,
         confirmed=progress.is_confirmed,
-        needed_kwh=progress.whole.energy,
+        needed_kwh=progress.needed_kwh,
         chosen_at=request.at if request else progress.started_by_hand,
     )
     if job.is_open:
@@ -121,6 +121,8 @@ def _apply(progress: Progress, fact: Fact) -> None:
 
 def _by_what_ran(progress: Progress, state: State) -> State:
     """The table names the state of a job that is partly done. One with nothing done, or nothing left, has another."""
+    if state in (S.SHORT, S.UNPLUGGED) and progress.device.capacity_kwh and progress.has_enough:
+        state = S.DONE if state is S.SHORT or progress.past else state
     if not progress.past:
         return {S.PAUSED: S.WAITING, S.SHORT: S.MISSED, S.DONE: S.CANCELLED}.get(state, state)
     if state in (S.PAUSED, S.SHORT, S.UNPLUGGED) and progress.is_filled:

@@ -9,6 +9,7 @@ from app.home.kinds.charge import MAX_CHARGE_HOURS
 from app.jobs.facts import OFF, ON, Call, Event, Fact, State
 from app.jobs.model import Job
 from app.jobs.runs import Run, joined
+from app.jobs.steps import filled_at, run_by
 from app.timing import EARLIEST, HOUR, MINUTE, QUARTER, ceil_quarter
 
 # A hub that acts this soon after the plan says so is following it, and will be as late at the other end.
@@ -19,6 +20,8 @@ SOON_AFTER = 30 * MINUTE
 LONGEST_OVERRUN = 2 * HOUR
 # Readings would not show so short a run, and it would be tried again and again.
 TOO_SHORT_TO_MEASURE = 5 * MINUTE
+# In kWh: what a full car needs, and how far short of its target one may be that also takes extra.
+NEXT_TO_NOTHING, ENOUGH = 1e-6, 0.2
 
 
 class Stretch(NamedTuple):
@@ -71,12 +74,26 @@ class Progress:
 
     @property
     def whole(self) -> Device:
-        """The device, needing what this job needs in all."""
-        if not self.wanted:
-            return self.device
-        since, kwh = self.wanted
-        most = MAX_CHARGE_HOURS * max(self.device.profile_kw or [self.device.power_kw or 0])
-        return self.device.needing(sum(run.energy_until(since) for run in self._pieces(since)) + min(kwh, most))
+        """The device, needing all that this job may take. An amount that was asked for counts before a level."""
+        device, level = self.device, self.job.level
+        if level and not any(fact.energy_kwh for fact in self.job.facts) and level.at >= (self.wanted or level)[0]:
+            since, kwh = level.at, max(device.kwh_between(level.value, device.ceiling), NEXT_TO_NOTHING)
+        elif self.wanted:
+            since, kwh = self.wanted[0], self.wanted[1] + device.extra_kwh
+        else:
+            return device.needing(device.energy + device.extra_kwh) if device.takes_extra else device
+        most = MAX_CHARGE_HOURS * max(device.profile_kw or [device.power_kw or 0])
+        return device.needing(sum(run.energy_until(since) for run in self._pieces(since)) + min(kwh, most))
+
+    @property
+    def needed_kwh(self) -> float:
+        """Without the extra that it may take."""
+        return max(self.whole.energy - self.device.extra_kwh, 0)
+
+    @property
+    def has_enough(self) -> bool:
+        """Whatever is left is extra."""
+        return (left := self.left) is None or left.energy <= self.device.extra_kwh + ENOUGH * self.device.takes_extra
 
     def runs(self, until: datetime) -> tuple[Run, ...]:
         """What has run by then, if nothing more happens."""
@@ -84,8 +101,18 @@ class Progress:
 
     def _pieces(self, until: datetime) -> list[Run]:
         is_on_by_then = self.current and self.current.run.start < until
-        current = [self.current.run.model_copy(update={"end": until})] if self.current and is_on_by_then else []
-        return [*(stretch.run for stretch in self.past), *current]
+        return [*(stretch.run for stretch in self.past), *([self._current_until(until)] if is_on_by_then else [])]
+
+    def _current_until(self, end: datetime) -> Run:
+        if self._draws_as_told:
+            return run_by(self.job.steps, self._began, end)
+        assert self.current
+        return self.current.run.model_copy(update={"end": end})
+
+    @property
+    def _draws_as_told(self) -> bool:
+        steps = self.job.steps
+        return bool(steps) and self.state is not State.METERED and steps[0].at <= self._began
 
     def rest(self, *runs: Run) -> Device | None:
         """What those runs leave to do."""
@@ -111,6 +138,8 @@ class Progress:
     def fills_at(self) -> datetime:
         assert self.current
         start = self.current.run.start
+        if self._draws_as_told and (left := self.left):
+            return filled_at(self.job.steps, start, left.energy)
         return max(start + left.length if (left := self.left) else start, self.overruns_until or start)
 
     # The effects of events.
@@ -125,7 +154,12 @@ class Progress:
             if self.past:
                 self.wanted = (fact.at, fact.energy_kwh or self.device.energy)
             left, start = self.left, ceil_quarter(max(fact.at, self.job.opens, self.job.start_from or fact.at))
-            self.is_late = bool(left and start + left.length > self.job.closes)
+            needed = (
+                left
+                and not self.has_enough
+                and left.needing(left.energy - left.extra_kwh if left.takes_extra else None)
+            )
+            self.is_late = bool(needed and start + needed.length > self.job.closes)
         elif fact.energy_kwh:
             self.wanted = (EARLIEST, fact.energy_kwh)
 
@@ -181,7 +215,7 @@ class Progress:
 
     def stop(self, fact: Fact) -> None:
         if self.current and fact.at > self._began:
-            self.past.append(self.current._replace(run=self.current.run.model_copy(update={"end": fact.at})))
+            self.past.append(self.current._replace(run=self._current_until(fact.at)))
         self.current = None
 
     def break_off(self, fact: Fact) -> None:

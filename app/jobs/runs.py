@@ -30,6 +30,13 @@ class Run(Model):
         profile = device.profile_kw or (device.power_kw or 0,)
         return cls(start=start, end=end or start + device.length, profile_kw=profile)
 
+    @classmethod
+    def from_energy(
+        cls, start: datetime, end: datetime, minutes: NDArray[np.float64], kwh: NDArray[np.float64]
+    ) -> "Run":
+        """It has drawn `kwh` by each of `minutes`."""
+        return _from_energy(start, end, np.interp(_edges((end - start) / MINUTE), minutes, kwh))
+
     @property
     def minutes(self) -> float:
         return (self.end - self.start) / MINUTE

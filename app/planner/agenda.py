@@ -13,14 +13,17 @@ from app.home.device import Device
 from app.jobs import windows
 from app.jobs.facts import OFF, Event, Fact, State
 from app.jobs.leads import Leads
+from app.jobs.levels import Level
 from app.jobs.life import life, reviewed
 from app.jobs.model import Job, Window
 from app.jobs.wishes import in_line
 from app.planner.schedules import first_minutes_of, touching, ways_to_run
 from app.planner.situation import Situation
-from app.timing import DAY, MINUTE, Horizon, ceil_quarter, local_day
+from app.timing import DAY, EARLIEST, MINUTE, Horizon, ceil_quarter, local_day
 
 BETWEEN_LOADS = 5 * MINUTE
+# A level that is read this long before a car is plugged in, or before its charge ends, is near enough.
+JUST_BEFORE = 15 * MINUTE
 
 
 def agenda(situation: Situation) -> list[Job]:
@@ -83,7 +86,7 @@ class Ledger:
         drafts = [job for job in self.jobs if self._is_a_draft(job)]
         self.jobs = [job for job in self.jobs if not self._is_a_draft(job)]
         if not self.device.on_request and (job := self.next_by_schedule(drafts)):
-            self.jobs.append(_caught_up(job, self.situation))
+            self.jobs.append(_caught_up(self._with_level(job), self.situation))
         return self.jobs
 
     def next_by_schedule(self, drafts: list[Job]) -> Job | None:
@@ -102,6 +105,20 @@ class Ledger:
     def _now(self) -> datetime:
         return self.situation.now
 
+    def _with_level(self, job: Job) -> Job:
+        """A car's last reading holds until it has been away, or has had another job."""
+        device, record = self.device, self.situation.record(self.device.id)
+        if not device.capacity_kwh:
+            return job.but(level=None)
+        if not (seen := record.level):
+            typed = None if device.energy_kwh else device.level_percent
+            return job.but(level=None if typed is None else Level(EARLIEST, typed))
+        ends = [other.runs[-1].end - JUST_BEFORE for other in self.jobs if other.has_run and other.id != job.id]
+        arrived = [record.plugged_in_at - JUST_BEFORE] if record.plugged_in_at else []
+        if seen.at >= max([*ends, *arrived], default=EARLIEST):
+            return job.but(level=seen)
+        return job if life(job, self._now).has_begun else job.but(level=None)
+
     def _is_a_draft(self, job: Job) -> bool:
         is_untouched = job.origin == "schedule" and job.state is State.WAITING and not job.facts
         return is_untouched and not job.was_called(self._now) and not job.has_its_timer_set(self._now)
@@ -111,7 +128,7 @@ class Ledger:
         if self._is_a_draft(job):
             return job
         now, progress = self._now, life(job, self._now)
-        job = job.but(currency=self.situation.home.currency)
+        job = self._with_level(job.but(currency=self.situation.home.currency))
         if not (progress.has_begun or progress.is_on or job.has_its_timer_set(now)):
             job = job.but(device=self.device)
         elif progress.device != self.device and self.device.nature.can_pause and self.device.kind == job.device.kind:
@@ -166,7 +183,11 @@ class Ledger:
     def _drafted(self, draft: Job | None, name: str, window: Window, turn: Window) -> Job:
         others = [*self.jobs, *self.situation.former]
         job = windows.new_job(self.device, self.situation.home, "schedule", window, name, others).but(turn=turn)
-        return job.but(id=draft.id, runs=draft.runs, calls=draft.calls, reasons=draft.reasons) if draft else job
+        return (
+            job.but(**{name: getattr(draft, name) for name in ("id", "runs", "calls", "steps", "reasons")})
+            if draft
+            else job
+        )
 
     def _after_the_last_load(self, job: Job) -> Job:
         """A hub starts a programme when `run_now` turns true, so it must be false between two loads."""

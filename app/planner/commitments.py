@@ -34,6 +34,8 @@ class Commitment:
     why: Message | None = None
     # What it draws though it was told to stop. Others must leave room for that.
     stray: tuple[Run, ...] = ()
+    # Of a flexible charge that is on. Its power until then is still to be chosen.
+    stays_on_until: datetime | None = None
 
     @property
     def job(self) -> Job:
@@ -57,6 +59,8 @@ def commit(jobs: Sequence[Job], situation: Situation, beside: Sequence[Commitmen
             settled = _running_on(so_far, now)
         elif progress.job.has_its_timer_set(now) and not progress.hurried_at:
             settled = replace(so_far, runs=progress.job.runs, rest=None)
+        elif progress.device.is_flexible:
+            settled = _left_to_flow(so_far, now)
         elif so_far.rest and (start := _rush_from(progress, found, jobs, now)):
             settled = _rushed(so_far, start, board)
         else:
@@ -89,25 +93,42 @@ def _running_on(so_far: Commitment, now: datetime) -> Commitment:
     return replace(so_far.adding([overrun]), rest=None, why=_("It is running longer than usual."))
 
 
-def _kept_on(so_far: Commitment, board: Board) -> Commitment:
-    """A charge stays on for its shortest run and to the end of the quarter hour, unless that breaks a rule."""
-    progress, rest, now = so_far.progress, so_far.rest, board.beliefs.now
+def _overrunning(so_far: Commitment, now: datetime) -> Commitment | None:
+    """A charge that still draws after it was told to stop, and is not to be kept on."""
+    progress, rest = so_far.progress, so_far.rest
     job, current = progress.job, progress.current
     assert current
     told_off = max((call.end for call in job.calls if call.start <= now), default=None)
-    if progress.state is State.METERED and any(current.run.profile_kw) and told_off and told_off <= now:
-        stray = current.run.model_copy(update={"start": now, "end": ceil_quarter(now) + QUARTER})
-        is_ignoring_us = (progress.last_end or now) > told_off + ON_TIME
-        if rest and rest.length < MINUTE:
-            rest = None
-        # Unless this is a planned pause, it draws less than we thought, and needs longer.
-        if not rest or is_ignoring_us or any(call.start > now for call in job.calls):
-            return replace(so_far, rest=rest, stray=(stray,) if is_ignoring_us else ())
-    if not rest:
-        return so_far
-    shortest = (rest.min_run_minutes or 0) * MINUTE
+    if not (progress.state is State.METERED and any(current.run.profile_kw) and told_off and told_off <= now):
+        return None
+    stray = current.run.model_copy(update={"start": now, "end": ceil_quarter(now) + QUARTER})
+    is_ignoring_us = (progress.last_end or now) > told_off + ON_TIME
+    if rest and rest.length < MINUTE:
+        rest = None
+    # Unless this is a planned pause, it draws less than we thought, and needs longer.
+    if not rest or is_ignoring_us or any(call.start > now for call in job.calls):
+        return replace(so_far, rest=rest, stray=(stray,) if is_ignoring_us else ())
+    return None
+
+
+def _long_enough(so_far: Commitment, now: datetime) -> datetime:
     began = so_far.runs[-1].start if so_far.runs and so_far.runs[-1].end == now else now
-    full, long_enough = now + rest.length, ceil_quarter(max(now, began + shortest))
+    return ceil_quarter(max(now, began + (so_far.progress.device.min_run_minutes or 0) * MINUTE))
+
+
+def _left_to_flow(so_far: Commitment, now: datetime) -> Commitment:
+    if not so_far.progress.is_on:
+        return so_far
+    return _overrunning(so_far, now) or replace(so_far, stays_on_until=_long_enough(so_far, now))
+
+
+def _kept_on(so_far: Commitment, board: Board) -> Commitment:
+    """A charge stays on for its shortest run and to the end of the quarter hour, unless that breaks a rule."""
+    job, rest, now = so_far.job, so_far.rest, board.beliefs.now
+    if (overrunning := _overrunning(so_far, now)) or not rest:
+        return overrunning or so_far
+    shortest = (rest.min_run_minutes or 0) * MINUTE
+    full, long_enough = now + rest.length, _long_enough(so_far, now)
     barred = board.barred_from(rest.id, board.nevers(rest.id))
     for end in (full if full - long_enough < shortest else long_enough, ceil_quarter(now)):
         run = Run.of(rest, now, min(end, full, job.closes))

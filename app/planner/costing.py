@@ -17,13 +17,13 @@ def costed(jobs: Sequence[Job], others: Sequence[Job], situation: Situation) -> 
     if not (every := [run for runs in (*(job.runs for job in jobs), *usual) for run in runs]):
         return [job.but(usual_cost=None, is_priced=True) for job in jobs]
     horizon = Horizon.covering(min(run.start for run in every), max(run.end for run in every))
-    supply = situation.supply(horizon)
+    supply, discounts = situation.supply(horizon), situation.discount(horizon)
 
     def total(runs: Sequence[Run]) -> Floats:
         return Load.of(runs, horizon).energy
 
-    share, prices = supply.shared(total([run for job in (*jobs, *others) for run in job.runs]))
-    _, usual_prices = supply.shared(total([run for runs in usual for run in runs]))
+    share, prices = supply.shared(total([run for job in (*jobs, *others) for run in job.runs]), discounts)
+    _, usual_prices = supply.shared(total([run for runs in usual for run in runs]), discounts)
 
     def priced(run: Run) -> Run:
         energy = total([run])

@@ -23,6 +23,8 @@ class Supply:
     surplus: Floats
     surplus_prices: Floats
     room: Floats
+    # The room is less than the limit leaves, so that no peak fee rises.
+    spares_a_peak: bool = False
 
     @property
     def horizon(self) -> Horizon:
@@ -31,7 +33,8 @@ class Supply:
     def over(self, part: Horizon) -> Self:
         first = self.horizon.slot_of(part.start)
         slots = slice(first, first + part.slots)
-        return type(self)(self.curve.over(part), self.surplus[slots], self.surplus_prices[slots], self.room[slots])
+        arrays = self.surplus[slots], self.surplus_prices[slots], self.room[slots]
+        return type(self)(self.curve.over(part), *arrays, self.spares_a_peak)
 
     def after(self, energy: Floats) -> Self:
         """What is left once `energy` has taken its surplus."""
@@ -49,7 +52,11 @@ class Supply:
     def cost(self, energy: Floats) -> Floats:
         return self.by_slot(energy).sum(axis=-1) if self.surplus.any() else energy @ self.curve.prices
 
-    def shared(self, total: Floats) -> tuple[Floats, Floats]:
-        """When all devices together draw `total`: the solar share of each slot, and the price of a kWh there."""
+    def shared(self, total: Floats, discounts: Floats) -> tuple[Floats, Floats]:
+        """When all jobs together draw `total`: the solar share of each slot, and the price of a kWh there.
+
+        `discounts` are what a battery takes off the grid's price. They count where they beat the sun.
+        """
         share = np.minimum(self.surplus, total) / np.where(total > 0, total, 1)
-        return share, self.curve.prices - share * self.solar_gain
+        gain = share * self.solar_gain
+        return share, self.curve.prices - np.where(discounts > 0, np.maximum(gain, discounts), gain)

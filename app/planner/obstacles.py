@@ -21,13 +21,13 @@ def why_left_out(placement: Placement, index: int, earliest_end: Callable[[], da
     job, rest, device = variable.job, variable.rest, the(variable.device.name)
     assert rest
     needed = max(rest.profile) + home.base_load_kw
-    if home.power_limit_kw and needed > home.power_limit_kw + 1e-9:
+    if (highest := home.highest_limit_kw) and needed > highest + 1e-9:
         return _(
             "{device} draws {power} with the base load, which is over the limit of {limit}. "
             "A lower power or a higher limit would fix it.",
             device=device,
             power=power(needed),
-            limit=power(home.power_limit_kw),
+            limit=power(highest),
         )
     for order in compiled.orders:
         if order.scope[1] == index and order.scope[0] in placement.left_out:
@@ -58,7 +58,7 @@ def why_short(placement: Placement, index: int, runs: Sequence[Run]) -> Message:
         "{device} gets only {got} of {needed} by {time}: {causes}.",
         device=the(variable.device.name),
         got=energy(sum(run.energy_kwh for run in runs)),
-        needed=energy(variable.commitment.progress.whole.energy),
+        needed=energy(variable.commitment.progress.needed_kwh),
         time=clock(max(variable.job.closes, runs[-1].end)),
         causes=listed(_causes(placement, index) if variable.rest else _rules(placement, index) or [_NO_ROOM]),
     )
@@ -82,7 +82,9 @@ def _causes(placement: Placement, index: int) -> list[Message]:
 
     causes = []
     others = crowding(placement, index, list(range(variable.schedules.left_out)))
-    if others and home.power_limit_kw:
+    if home.limits or (not others and (variable.schedules.power > compiled.room).any()):
+        causes += [_("it would go over the power limit")] * bool((~placement.fits(index)).any())
+    elif others and home.power_limit_kw:
         names, limit = named(others), power(home.power_limit_kw)
         causes.append(_("with {others} it would go over the limit of {limit}", others=names, limit=limit))
     causes += [

@@ -6,16 +6,18 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from app.home.any_device import AnyDevice
+from app.home.stores import Store
+from app.jobs.levels import Level
 from app.messages import Message
 from app.prices.peaks import DailyPeaks
 from app.schema import Model
 from app.timing import Horizon, floor_quarter
 
 # A battery `follow`s the house, as it does by itself: it takes what would be exported, and covers what would be
-# imported. One that `hold`s takes the same, but gives nothing. It may also `charge` or `export` at a given power.
+# imported. One that `hold`s takes the same, but gives nothing. It may also `charge` or `export` at a given power,
+# or, to shave a peak, `discharge` at most a given power into the house.
 # A house or a tank is told to `heat` above the low end of its range, to `keep` that low end, or to `rest` until then.
-Mode = Literal["follow", "hold", "charge", "export", "heat", "keep", "rest"]
+Mode = Literal["follow", "hold", "charge", "discharge", "export", "heat", "keep", "rest"]
 
 
 class Phase(Model):
@@ -32,12 +34,14 @@ class Phase(Model):
 class Course(Model):
     """One store's plan. `kw` has a value for each slot, and `levels` one for each of their edges."""
 
-    device: AnyDevice = Field(description="As the owner had it.")
+    device: Store
     kw: tuple[float, ...]
     levels: tuple[float, ...]
     phases: tuple[Phase, ...]
     # Why its range can't be held, or what the plan had to guess.
     note: Message | None = None
+    # The last one that it took into account.
+    reading: Level | None = None
     # When a tank was last at 60 °C, or when we began to count its week.
     hot_at: datetime | None = None
 
@@ -47,14 +51,18 @@ class Outlook(Model):
 
     start: datetime
     grid_kw: tuple[float, ...]
-    # What one more kWh would cost the home in each slot.
+    # See `TruePrices`.
     prices: tuple[float, ...]
+    spare_kwh: tuple[float, ...]
+    free_kw: tuple[float, ...] | None = None
     courses: tuple[Course, ...] = ()
-    # What the stores add to the bill, and what a higher peak does.
-    stores_cost: float = 0
+    # What the stores add to the bill in each slot, and what a higher peak does.
+    stores_costs: tuple[float, ...] = ()
     peak_cost: float = 0
     # Of this month's days until `start`.
     peaks: DailyPeaks = Field(default_factory=dict)
+    # `grid_kw` of the hour before `start`, which a peak may have begun in.
+    earlier_kw: tuple[float, ...] = ()
 
     @property
     def horizon(self) -> Horizon:

@@ -1,6 +1,6 @@
 """Finds the best place for what is left of each job, and for a charge that doesn't fit, as much of it as does."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
@@ -32,17 +32,19 @@ class Placer:
     situation: Situation
     commitments: Sequence[Commitment]
     over: Sequence[Job] = ()
+    search: Callable[[Compiled], Placement] = place
 
     @cached_property
     def first(self) -> Placement:
         """With each job whole, or left out."""
-        return place(self._compiled(self.commitments))
+        return self.search(self._compiled(self.commitments))
 
     @cached_property
     def best(self) -> Placement:
         """A charge that was left out has become a commitment, of the runs that fit."""
         best = self.first
-        short = [index for index in best.left_out if self.commitments[index].progress.device.nature.can_pause]
+        devices = {index: self.commitments[index].progress.device for index in best.left_out}
+        short = [index for index, device in devices.items() if device.nature.can_pause and not device.is_flexible]
         if not short:
             return best
         for index in short if self.is_small and len(short) <= MAX_FIXES else ():

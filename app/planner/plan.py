@@ -123,7 +123,7 @@ def shown(summary: Summary, words: Words) -> Plan:
         stores=shown_stores(outlook, words) if outlook else [],
         slots=shown_slots(planned, outlook, summary.made_at, words.now),
         currency=words.home.currency,
-        energy_cost=round(sum(run.energy_cost for run in every) + (outlook.stores_cost if outlook else 0), 9),
+        energy_cost=round(sum(run.energy_cost for run in every) + sum(outlook.stores_costs if outlook else ()), 9),
         peak_cost=outlook.peak_cost if outlook else 0,
         saving=round(sum(savings), 9) if savings else None,
         provisional=any(run.provisional for run in every),

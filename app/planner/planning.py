@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import partial
 
@@ -13,18 +13,21 @@ from app.jobs.facts import State
 from app.jobs.model import Job, Reasons
 from app.jobs.notices import is_news
 from app.jobs.runs import Run, joined
+from app.jobs.steps import without_later
 from app.jobs.windows import usual_start
 from app.jobs.wishes import in_line
+from app.messages import _
 from app.planner.agenda import agenda
 from app.planner.asking import next_question
 from app.planner.calls import calls_for
 from app.planner.commitments import commit
 from app.planner.costing import costed
+from app.planner.joint import Joint
 from app.planner.obstacles import why_left_out, why_short
-from app.planner.placing import MAX_FIXES, Placer
+from app.planner.placing import MAX_FIXES
 from app.planner.plan import Plan, Summary, shown
 from app.planner.prospects import question_ahead
-from app.planner.reasons import explain
+from app.planner.reasons import explain, guesses
 from app.planner.situation import Situation
 from app.planner.validity import valid_until
 from app.timing import MINUTE
@@ -52,25 +55,28 @@ def make_plan(situation: Situation, *, asks_ahead: bool = True) -> Outcome:
     began, now = time.perf_counter(), situation.now
     jobs = [_with_usual_start(job, situation) for job in agenda(situation)]
     over, line = [job for job in jobs if not job.is_open], in_line(jobs, now)
-    placer = Placer(situation, commit([job for job in line if job.is_open], situation), over)
-    placed = {job.id: job for job in _placed(placer)} if placer.commitments else {}
+    joint = Joint(situation, commit([job for job in line if job.is_open], situation), over)
+    placed = {job.id: job for job in _placed(joint)} if joint.commitments else {}
     jobs = [placed.get(job.id) or _set_aside(job, now) if job.is_open else job for job in jobs]
+    outlook = joint.outlook
+    planned = replace(situation, outlook=outlook)
     settled = [job for job in jobs if not job.is_open and job.is_priced]
-    fresh = {job.id: job for job in costed([j for j in jobs if j.is_open or not j.is_priced], settled, situation)}
+    fresh = {job.id: job for job in costed([j for j in jobs if j.is_open or not j.is_priced], settled, planned)}
     jobs = [fresh.get(job.id, job) for job in jobs]
 
-    question = next_question(placer.best) if placed else None
-    terms = placer.best.compiled.terms if placed else []
-    paid = [term.cost or 0 for term in terms if term.is_paid_by(placer.best.assignment)]
+    question = next_question(joint.placer.best) if placed else None
+    terms = joint.placement.compiled.terms if placed else []
+    paid = [term.cost or 0 for term in terms if term.is_paid_by(joint.placement.assignment)]
     covered = {*placed, *(job.id for job in line if not job.is_open), *(j.id for j in over if is_news(j, jobs, now))}
     summary = Summary(
         jobs=[job for job in jobs if job.id in covered],
         # A job that was started by hand may lie in a "never".
         preference_cost=sum(cost for cost in paid if cost < np.inf),
-        proven=placer.best.proven if placed else True,
-        question=question or (question_ahead(situation, jobs) if asks_ahead else None),
+        proven=joint.placement.proven if placed else True,
+        question=question or (question_ahead(planned, jobs) if asks_ahead else None),
         solve_seconds=round(time.perf_counter() - began, 6),
         made_at=now,
+        outlook=outlook,
     )
     return Outcome(summary, jobs, valid_until(jobs, situation), Words(situation.home, now))
 
@@ -88,22 +94,30 @@ def _set_aside(job: Job, now: datetime) -> Job:
     return job.but(runs=(), calls=tuple(call for call in job.calls if call.end <= now), reasons=Reasons())
 
 
-def _placed(placer: Placer) -> Iterator[Job]:
-    placement = placer.best
+def _placed(joint: Joint) -> Iterator[Job]:
+    placement = joint.placement
     for index, (variable, value) in enumerate(zip(placement.compiled.variables, placement.assignment, strict=True)):
         commitment = variable.commitment
         runs = joined([*commitment.runs, *variable.runs(value)])
-        calls = calls_for(commitment.progress, runs, placer.situation)
-        yield commitment.job.but(runs=runs, calls=calls, reasons=_reasons(placer, index, runs))
+        calls = calls_for(commitment.progress, runs, joint.situation)
+        if flowed := joint.flowed.get(index):
+            reasons = Reasons(why=flowed.why, obstacle=flowed.obstacle, guesses=guesses(placement, index))
+            yield commitment.job.but(runs=runs, calls=calls, steps=flowed.steps, reasons=reasons)
+        else:
+            steps = commitment.job.steps and without_later(commitment.job.steps, joint.situation.now, variable.device)
+            yield commitment.job.but(runs=runs, calls=calls, steps=steps, reasons=_reasons(joint, index, runs))
 
 
-def _reasons(placer: Placer, index: int, runs: Sequence[Run]) -> Reasons:
-    best, first, situation = placer.best, placer.first, placer.situation
+def _reasons(joint: Joint, index: int, runs: Sequence[Run]) -> Reasons:
+    placer, situation = joint.placer, joint.situation
+    best, first = joint.placement, placer.first
     variable = best.compiled.variables[index]
     if variable.rest and index not in best.left_out:
         return explain(best, index, Words(situation.home, situation.now))
     commitment, rest = variable.commitment, variable.commitment.progress.rest(*runs)
     if not variable.rest and (not rest or not rest.nature.can_pause or rest.length < MINUTE):
+        if not runs and variable.device.capacity_kwh:
+            return Reasons(why=_("It has all that it needs."))
         # All of it is settled. Unless that is news, the reasons for which it began still stand.
         kept = commitment.job.reasons.model_copy(update={"obstacle": None})
         return Reasons(why=commitment.why) if commitment.why else kept

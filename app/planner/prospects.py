@@ -1,8 +1,11 @@
 """Jobs that nobody has asked for yet. They are never planned: they say what a tap would cost, and what to ask."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import datetime
 from typing import NamedTuple
+
+import numpy as np
 
 from app.home.device import Device
 from app.jobs.facts import Event, Fact
@@ -15,10 +18,14 @@ from app.jobs.wishes import in_line
 from app.planner.agenda import Ledger
 from app.planner.asking import next_question
 from app.planner.commitments import Commitment, commit
+from app.planner.compile import Compiled
 from app.planner.costing import costed
+from app.planner.placement import Placement
 from app.planner.placing import MAX_JOBS_FOR_FIXES, Placer
 from app.planner.plan import Ask
 from app.planner.situation import Situation
+from app.planner.solving import place
+from app.planner.true_prices import TruePrices
 
 
 class Offer(NamedTuple):
@@ -39,7 +46,7 @@ def question_ahead(situation: Situation, jobs: Sequence[Job]) -> Ask | None:
     beliefs = situation.beliefs
     unasked = {name for p in beliefs.preferences if beliefs.cost(p) is None and beliefs.may_ask(p) for name in p.about}
     idle = [device for device in idle_devices(situation, jobs) if device.on_request and device.id in unasked]
-    alone = (device.model_copy(update={"after": None}) for device in idle)
+    alone = (device.at_full_power.model_copy(update={"after": None}) for device in idle)
     ledgers = (Ledger(situation, device, [], Leads(device, situation.home, situation.now, [])) for device in alone)
     prospects = [
         job.but(usual_start=usual_start(job, job.device, situation.home.zone))
@@ -50,7 +57,7 @@ def question_ahead(situation: Situation, jobs: Sequence[Job]) -> Ask | None:
         return None
     ids = {job.device.id: job.id for job in prospects}
     tied = [job.but(follows=ids.get(situation.devices[job.device.id].after or "")) for job in prospects]
-    placer = Placer(situation, [*_as_planned(jobs, situation.now), *commit(tied, situation)])
+    placer = _placer(situation, [*_as_planned(jobs, situation.now), *commit(tied, situation)])
     return next_question(placer.first, is_ahead=True)
 
 
@@ -64,10 +71,11 @@ def offers(situation: Situation) -> dict[str, Offer]:
 def _offer(device: Device, planned: list[Commitment], situation: Situation) -> Offer:
     home, now = situation.home, situation.now
     request = Fact(event=Event.REQUESTED, at=now)
+    device = device.at_full_power
     job = new_job(device, home, "request", requested(device, home.zone, request), "offer", ()).after(request)
     lead = next((each.job.id for each in planned if each.job.device.id == device.after), None)
     (own,) = commit([job.but(usual_start=now, follows=lead)], situation, beside=planned)
-    placement = Placer(situation, [*planned, own]).best
+    placement = _placer(situation, [*planned, own]).best
     variable = placement.compiled.variables[-1]
     runs = joined([*variable.committed, *variable.runs(placement.assignment[-1])])
     at_once, at_best = (
@@ -79,4 +87,22 @@ def _offer(device: Device, planned: list[Commitment], situation: Situation) -> O
 
 
 def _as_planned(jobs: Sequence[Job], now: datetime) -> list[Commitment]:
-    return [Commitment(life(job, now), job.runs, None) for job in jobs if job.is_open and job.runs]
+    """A flexible charge would give way."""
+    fixed = (job for job in jobs if job.is_open and job.runs and not job.steps)
+    return [Commitment(life(job, now), job.runs, None) for job in fixed]
+
+
+def _placer(situation: Situation, commitments: Sequence[Commitment]) -> Placer:
+    """At the prices that the plan's stores lead to, with no new linear program."""
+    if not situation.outlook:
+        return Placer(situation, commitments)
+    true = TruePrices.of(situation.outlook)
+    if true.free_kw is not None:
+        hungriest = max((max(each.rest.profile) for each in commitments if each.rest), default=0)
+        true = replace(true, free_kw=np.maximum(true.free_kw, hungriest))
+
+    def search(plain: Compiled) -> Placement:
+        taken = sum(variable.load.energy for variable in plain.variables)
+        return place(replace(plain, supply=true.applied_to(plain.supply).after(np.asarray(taken))))
+
+    return Placer(situation, commitments, search=search)

@@ -17,16 +17,23 @@ MOST_NAMED = 2
 
 def explain(placement: Placement, index: int, words: Words) -> Reasons:
     terms = [term for term in placement.compiled.terms if index in term.scope]
-    guessed = [term for term in terms if term.cost is None and term.is_paid_by(placement.assignment)]
-    guessed.sort(key=lambda term: -_slots_inside(placement, term, index))
     costs, variable = placement.energy_costs(index), placement.compiled.variables[index]
     is_delayed = variable.device.delay_button
     return Reasons(
-        guesses=tuple(term.preference.id for term in guessed),
+        guesses=guesses(placement, index),
         why=_why(placement, terms, index, costs, words),
         alternative=_alternative(placement, index, costs),
         set_at=variable.ready if is_delayed else None,
         delay_hours=(variable.start_of(placement.assignment[index]) - variable.ready) // HOUR if is_delayed else None,
+    )
+
+
+def guesses(placement: Placement, index: int) -> tuple[str, ...]:
+    """The unasked preferences that a job pays, the one that it lies in most first."""
+    unasked = (term for term in placement.compiled.terms if index in term.scope and term.cost is None)
+    guessed = [term for term in unasked if term.is_paid_by(placement.assignment)]
+    return tuple(
+        term.preference.id for term in sorted(guessed, key=lambda term: -_slots_inside(placement, term, index))
     )
 
 
@@ -56,6 +63,8 @@ def _why(placement: Placement, terms: list[Term], index: int, costs: Floats, wor
         )
     if not words.is_visible(costs[:-1].max() - costs[cheapest]):
         return _("The price is about the same all through its window.")
+    if placement.compiled.beliefs.home.has_a_battery:
+        return _("It is the cheapest time in its window, counting the battery.")
     if placement.energy[index] @ (placement.compiled.supply.solar_gain > 0) > 0:
         return _("It is the cheapest time in its window, counting the sun.")
     return _("It is the cheapest time in its window.")
@@ -81,8 +90,13 @@ def _objection(placement: Placement, terms: list[Term], index: int, value: int) 
             return _("you said never {when}", when=when)
         return _("running {when} must save {amount}", when=when, amount=money(term.cost))
     if not placement.fits(index)[value]:
-        others = named(crowding(placement, index, [value]))
-        return _("with {others} it would go over the power limit", others=others)
+        if compiled.supply.spares_a_peak:
+            return _("it would raise the month’s peak")
+        if not (others := crowding(placement, index, [value])):
+            return _("it would go over the power limit")
+        return _("with {others} it would go over the power limit", others=named(others))
+    if compiled.beliefs.home.stores:
+        return _("the home as a whole would gain next to nothing")
     return _("that is too little to change the plan for")
 
 

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import date, datetime
-from itertools import product
+from itertools import pairwise, product
 
 from pydantic import Field
 
@@ -14,11 +15,12 @@ from app.jobs.model import Job
 from app.planner.plan import Run, Unplanned, shown_run
 from app.planner.planning import make_plan
 from app.planner.situation import Situation
+from app.planner.slots import Slot
 from app.prices.series import Interval
 from app.questions.beliefs import Memory, Reply
 from app.questions.supplied import all_preferences
 from app.schema import Model, as_number
-from app.timing import DAY, day_name, local_day, midnight, span
+from app.timing import DAY, EARLIEST, QUARTER, Horizon, day_name, local_day, midnight, span
 
 
 class Day(Model):
@@ -32,7 +34,8 @@ class Simulation(Model):
     """Scored with the person's true costs, and with each question's bother before any rise."""
 
     days: list[Day]
-    energy_cost: float
+    slots: list[Slot]
+    energy_cost: float = Field(description="What the runs and the stores added to the bill.")
     preference_cost: float
     bother_cost: float
     violations: int = Field(description='Jobs that were guessed into a "never". `preference_cost` leaves them out.')
@@ -55,8 +58,12 @@ def simulate(
     truth: Mapping[str, float],
     dates: Sequence[date],
     told: Mapping[str, float] | None = None,
+    given: Situation | None = None,
 ) -> Simulation:
-    """`told` is what the planner takes as answered before the first day, by preference id."""
+    """`told` is what the planner takes as answered before the first day, by preference id. `given` has forecasts."""
+    known = replace(given or Situation(home, EARLIEST), home=home, prices=prices)
+    slots: list[Slot] = []
+    stores_cost = 0.0
     preferences = {preference.id: preference for preference in all_preferences(home)}
     answers = {preferences[name].key: cost for name, cost in (told or {}).items()}
     replies: list[Reply] = []
@@ -66,7 +73,8 @@ def simulate(
         now, asked = midnight(day, home.zone), []
         recent = [jobs.pop(job.id) for job in list(jobs.values()) if job.is_open or job.closes > now - DAY]
         while True:
-            outcome = make_plan(Situation(home, now, prices, Memory(answers, replies), recent), asks_ahead=False)
+            known = replace(known, now=now, memory=Memory(answers, replies), jobs=recent)
+            outcome = make_plan(known, asks_ahead=False)
             if not (question := outcome.summary.question):
                 break
             key = preferences[question.preference].key
@@ -74,7 +82,12 @@ def simulate(
             replies.append(Reply(now, key, deferred=False))
             asked.append(question.preference)
         jobs |= {job.id: job for job in outcome.jobs}
-        diary.append((asked, outcome.plan.unplanned))
+        plan, outlook, lived = outcome.plan, outcome.summary.outlook, (midnight(day + DAY, home.zone) - now) // QUARTER
+        diary.append((asked, plan.unplanned))
+        slots += plan.slots[:lived]
+        stores_cost += sum(outlook.stores_costs[:lived]) if outlook else 0
+        known = replace(known, outlook=outlook)
+        known = replace(known, discounts=[*known.discounts, *_discounts(known, Horizon(now, lived))])
 
     words = Words(home, midnight(dates[-1] + DAY, home.zone))
     ran = [job for job in jobs.values() if job.runs and job.runs[0].start < words.now]
@@ -86,11 +99,17 @@ def simulate(
             Day(date=day, asked=asked, unplanned=unplanned, runs=[r for r in runs if _day_of(r, home, dates) == day])
             for day, (asked, unplanned) in zip(dates, diary, strict=True)
         ],
-        energy_cost=round(sum(run.energy_cost for run in runs), 9),
+        slots=slots,
+        energy_cost=round(sum(run.energy_cost for run in runs) + stores_cost, 9),
         preference_cost=round(sum(cost for cost in paid if cost < math.inf), 9),
         bother_cost=round(sum(home.base_bother if bother is None else bother for bother in bothers), 9),
         violations=paid.count(math.inf),
     )
+
+
+def _discounts(situation: Situation, horizon: Horizon) -> list[Interval]:
+    slots = zip(pairwise(horizon.edges().tolist()), situation.discount(horizon).tolist(), strict=True)
+    return [Interval(*edges, discount) for edges, discount in slots if discount]
 
 
 def _day_of(run: Run, home: Home, dates: Sequence[date]) -> date:

@@ -56,7 +56,17 @@ class Situation:
     @cached_property
     def devices(self) -> dict[str, Device]:
         """The appliances as they are planned, with what has been learned about them."""
-        return {device.id: self.record(device.id).habits.applied_to(device) for device in self.home.appliances}
+        return {d.id: self.record(d.id).habits.applied_to(self._tied_down(d)) for d in self.home.appliances}
+
+    def _tied_down(self, device: Device) -> Device:
+        """A flexible charge gives way to whatever it is tied to. Where it can't, it runs at full power."""
+        home = self.home
+        if not device.is_flexible:
+            return device
+        pairs = (p.devices[0] for p in home.preferences or () if p.devices and p.devices[1] == device.id)
+        is_second = any((first := home.device(name)) and first.is_flexible for name in pairs)
+        is_tied = is_second or device.after or any(other.after == device.id for other in home.appliances)
+        return device.at_full_power if is_tied else device
 
     def record(self, device_id: str) -> Record:
         return self.records.get(device_id) or Record()
@@ -69,6 +79,14 @@ class Situation:
         """As it would be with no stores."""
         surplus = np.maximum(self.solar_kw(horizon) - self.load_kw(horizon), 0) / 4
         return Supply(self.curve(horizon), surplus, self.export_price(horizon), self.room(horizon))
+
+    def discount(self, horizon: Horizon) -> Floats:
+        """What a battery takes off the price of a job's kWh."""
+        before = np.nan_to_num(by_slot(self.discounts, horizon))
+        if not (self.outlook and self.home.has_a_battery):
+            return before
+        true = horizon.taking(np.array(self.outlook.prices), self.outlook.horizon, np.nan)
+        return _or_else(np.maximum(self.curve(horizon).prices - true, 0), before)
 
     def solar_kw(self, horizon: Horizon) -> Floats:
         """Where there is no forecast, no sun is counted on."""

@@ -9,6 +9,7 @@ from pydantic import Field
 from app.home.stores import Battery
 from app.home.words import Words
 from app.jobs.model import Job
+from app.jobs.steps import steady_parts
 from app.planner.outlook import Course, Mode, Outlook
 from app.planner.schedules import Floats, Load
 from app.schema import Model
@@ -29,7 +30,7 @@ class StorePhase(Model):
     start: datetime
     end: datetime
     mode: Mode
-    power_kw: float = Field(description="The expected mean. To `charge` or `export`, it is also the power to set.")
+    power_kw: float = Field(description="The expected mean. To `charge`, `discharge` or `export`, also the one to set.")
     set_point_c: float | None
     why: str
 
@@ -71,7 +72,7 @@ def shown_slots(jobs: Sequence[Job], outlook: Outlook | None, made_at: datetime,
         return horizon.taking(np.array(values), outlook.horizon, fill) if outlook else np.full(horizon.slots, fill)
 
     for job in jobs:
-        power = 4 * Load.of(job.runs, horizon).energy
+        power = 4 * Load.of([part for run in job.runs for part in steady_parts(run, job.steps)], horizon).energy
         enter(kw, job.device.id, power, power.round(6))
     for course in outlook.courses if outlook else ():
         enter(kw, course.device.id, power := ahead(course.kw, 0), power)

@@ -1,0 +1,78 @@
+"""What a linear program can't say: "not both at once", and "off, or at least this much".
+
+Its solution seldom breaks these. Where it does, the steps in question are settled, and it is solved again.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Protocol
+
+import numpy as np
+
+from app.planner.flows.program import NOTHING, Floats, Indices, Mask, Program
+
+# Changes the program's bounds or costs.
+Fix = Callable[[], None]
+# A fix that costs less than this is taken without a look at the others.
+GOOD_ENOUGH = 0.002
+
+
+class Rule(Protocol):
+    def fixes(self, program: Program) -> Iterator[Fix]:
+        """Ways to mend the solution, the likeliest first, or none if it holds."""
+
+
+def settle(program: Program, rules: Sequence[Rule], lowest: Floats) -> None:
+    """Each fix takes away some freedom for good, so this ends. With its `lowest` bounds, any program is feasible."""
+    while fixes := next(filter(None, (list(rule.fixes(program)) for rule in rules)), None):
+        before, objective, tried = program.terms.copy(), program.objective, []
+        for fix in fixes:
+            program.terms[:] = before
+            fix()
+            program.solve()
+            tried.append((program.objective, program.terms.copy()))
+            if program.objective < objective + GOOD_ENOUGH:
+                break
+        objective, program.terms[:] = min(reversed(tried), key=lambda trial: trial[0])
+        if objective == np.inf:
+            program.low[:] = lowest
+        if (objective != program.objective or objective == np.inf) and not program.solve():
+            raise ArithmeticError("HiGHS found no solution where there is one")
+
+
+@dataclass(frozen=True)
+class NotBoth:
+    """In no step are both columns above zero.
+
+    The grid has to balance the house whatever happens, so its columns are not closed, only given a `surcharge`.
+    `is_grid` says which of the two are the grid's.
+    """
+
+    one: Indices
+    other: Indices
+    is_grid: tuple[bool, bool] = (False, False)
+    surcharge: float = 0
+
+    def fixes(self, program: Program) -> Iterator[Fix]:
+        one, other = program.values[self.one], program.values[self.other]
+        if not (broken := (one > NOTHING) & (other > NOTHING)).any():
+            return
+        pairs = np.array([self.one[broken], self.other[broken]])
+        by_size = one[broken] >= other[broken]
+        # Where it pays to do both, it pays to take turns.
+        use = (program.values[pairs] / program.high[pairs]).clip(min=NOTHING)
+        in_turns = np.diff(np.floor(np.cumsum(use[0] / use.sum(axis=0)) + 0.5), prepend=0) > 0
+        for keeps_one in {each.tobytes(): each for each in (by_size, in_turns, ~in_turns)}.values():
+            yield partial(self._keep, program, pairs, keeps_one)
+
+    def _keep(self, program: Program, pairs: Indices, keeps_one: Mask) -> None:
+        for side, goes in enumerate((~keeps_one, keeps_one)):
+            columns, rivals = pairs[side, goes], pairs[1 - side, goes]
+            if not self.is_grid[side]:
+                program.high[columns] = 0
+                continue
+            # If a surcharge has not been enough, the grid is needed there.
+            is_needed = (program.cost[columns] >= self.surcharge / 2) & (not self.is_grid[1 - side])
+            program.high[rivals[is_needed]] = 0
+            program.cost[columns] += np.where(is_needed, 0, self.surcharge)
