@@ -23,7 +23,6 @@ from app.planner.true_prices import TruePrices
 from app.timing import Horizon
 
 
-
 class Drawn(NamedTuple):
     """By the jobs in each step, in kW."""
 
