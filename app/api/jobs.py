@@ -3,7 +3,6 @@ from typing import Annotated
 from fastapi import Body, Header, Response
 
 from app.api.routing import Ctx, RawBody, api_router
-from app.jobs.habits import Habits
 from app.jobs.wishes import Wish
 from app.planner.plan import Plan
 from app.services.context import Context
@@ -89,9 +88,15 @@ def add_readings(ctx: Ctx, home_id: str, sent: readings.Readings) -> readings.Ta
 
 
 @router.get("/devices/{device_id}/habits")
-def get_habits(ctx: Ctx, home_id: str, device_id: str) -> Habits:
+def get_habits(ctx: Ctx, home_id: str, device_id: str) -> devices.Learned:
     """What its jobs and readings have taught us."""
     return devices.habits_of(ctx, home_id, device_id)
+
+
+@router.get("/habits")
+def get_habits_of_house(ctx: Ctx, home_id: str) -> devices.HouseHabits:
+    """What the readings of the house as a whole have taught us."""
+    return devices.habits_of_house(ctx, home_id)
 
 
 @router.get("/history")

@@ -1,5 +1,6 @@
 """What the readings of the house as a whole have taught us."""
 
+from datetime import datetime
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -18,6 +19,10 @@ class House(Model):
     outdoor: Level | None = None
     # As the home's peak tariff counts them, for the days that were measured.
     peaks: DailyPeaks = Field(default_factory=dict)
+    peaks_until: datetime | None = None
+    learned_at: datetime | None = None
+    # When the owner last changed the size of each heated store. Readings from before then no longer count.
+    changed_at: dict[str, datetime] = Field(default_factory=dict)
 
     def load(self, horizon: Horizon, zone: ZoneInfo) -> NDArray[np.float64] | None:
         return np.array(self.weekly_load_kw)[horizon.minute_of_week(zone) // 60] if self.weekly_load_kw else None

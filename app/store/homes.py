@@ -25,6 +25,10 @@ def outlook(session: Session, home_id: str) -> str | None:
     return session.exec(query).first()
 
 
+def planned_at(session: Session, home_id: str) -> datetime | None:
+    return session.exec(select(PlanRow.made_at).where(PlanRow.home_id == home_id)).first()
+
+
 def with_stale_plans(session: Session, now: datetime) -> Sequence[str]:
     is_fresh = and_(PlanRow.home_id == HomeRow.id, PlanRow.revision == HomeRow.revision, PlanRow.valid_until > now)
     return session.exec(select(HomeRow.id).where(~exists().where(is_fresh))).all()

@@ -5,7 +5,10 @@ from typing import NamedTuple
 
 from sqlmodel import Session
 
+from app.timing import LATEST
+
 Point = tuple[int, float]
+END = int(LATEST.timestamp())
 
 _OF_SERIES = "home_id = ? AND device = ? AND quantity = ?"
 

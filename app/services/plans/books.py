@@ -9,6 +9,7 @@ from sqlmodel import Session
 from app.home.model import Home
 from app.home.words import Words
 from app.jobs.habits import JOBS_KEPT, Habits, Record
+from app.jobs.house import House
 from app.jobs.model import Job
 from app.jobs.notices import is_news
 from app.planner.costing import costed
@@ -78,7 +79,7 @@ def record(session: Session, home_id: str, device_id: str) -> Record:
     return Record.model_validate(row.document) if row else Record()
 
 
-def keep(session: Session, home_id: str, device_id: str, new: Record) -> None:
+def keep(session: Session, home_id: str, device_id: str, new: Record | House) -> None:
     session.merge(DeviceRow(home_id=home_id, id=device_id, document=new.model_dump(mode="json", exclude_defaults=True)))
 
 

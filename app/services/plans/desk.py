@@ -4,13 +4,17 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Self
 
 from sqlmodel import Session
 
+from app.errors import Refusal
 from app.home.device import Device
 from app.home.editing import find
+from app.home.model import Home
 from app.jobs.filing import Files
 from app.jobs.model import Job
+from app.messages import _
 from app.planner.situation import Situation
 from app.services.context import Context
 from app.services.plans import books, plans, situation
@@ -27,12 +31,18 @@ class Desk:
     known: Situation
     calls_for_a_plan: bool = False
 
+    @classmethod
+    def of(cls, session: Session, row: HomeRow, home: Home, now: datetime) -> Self:
+        return cls(session, row, Situation(home, now, records=situation.records(session, row.id)))
+
     @property
     def now(self) -> datetime:
         return self.known.now
 
     def device(self, device_id: str) -> Device:
-        return self.known.devices[find(self.known.home.appliances, device_id, "device").id]
+        if not isinstance(device := find(self.known.home.devices, device_id, "device"), Device):
+            raise Refusal(_("{name} is a store of energy. It has no jobs, and takes only readings.", name=device.name))
+        return self.known.devices[device_id]
 
     def jobs(self, device_id: str, since: datetime | None = None) -> list[Job]:
         rows = jobs.closing(self.session, self.row.id, (since or self.now) - situation.RECENT_JOBS, device=device_id)
@@ -66,7 +76,6 @@ def desk(ctx: Context, home_id: str) -> Iterator[Desk]:
     plans.current(ctx, home_id)
     with ctx.db.write() as session:
         row = homes.get(session, home_id)
-        home, now = situation.home_of(row), ctx.clock()
-        yield (opened := Desk(session, row, Situation(home, now, records=situation.records(session, home_id))))
+        yield (opened := Desk.of(session, row, situation.home_of(row), ctx.clock()))
         row.revision += opened.calls_for_a_plan
     plans.current(ctx, home_id)

@@ -17,7 +17,7 @@ from app.planner.planning import Outcome
 from app.planner.situation import Situation
 from app.services.connections import events
 from app.services.context import Context
-from app.services.plans import books, discounts, situation
+from app.services.plans import books, discounts, meters, situation
 from app.store import homes, questions
 from app.store.database import rows_written
 from app.store.tables import Document, HomeRow, PlanRow, QuestionRow
@@ -114,6 +114,8 @@ def _newly_ended(before: Situation, outcome: Outcome) -> set[str]:
 
 def _store(session: Session, row: HomeRow, before: Situation, outcome: Outcome) -> PlanRow:
     discounts.note(session, before, outcome.summary.outlook)
+    if outcome.summary.outlook:
+        meters.note_planned(session, row.id, outcome.summary.outlook)
     books.save(session, before.home, before.jobs, outcome.jobs, before.now)
     summary = outcome.summary.model_copy(update={"question": _open(session, before, outcome.summary.question)})
     old = session.get(PlanRow, row.id)

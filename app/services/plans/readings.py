@@ -2,37 +2,39 @@
 
 from collections import defaultdict
 from datetime import datetime
-from itertools import pairwise
 from typing import Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from app.errors import Refusal
+from app.home.any_device import AnyDevice
 from app.home.device import MAX_KW, Device, Id
-from app.jobs.facts import Event, Fact, State
+from app.home.editing import find
+from app.home.stores import Battery
+from app.jobs.facts import Event, Fact
 from app.jobs.measuring import CONTEXT, measured
 from app.jobs.model import Window
 from app.jobs.wishes import Wish, Wishes
 from app.prices.series import moment
 from app.schema import Model, Number, fault
 from app.services.context import Context
-from app.services.plans import books
+from app.services.plans import books, learning, levels
 from app.services.plans.desk import Desk, desk
 from app.services.plans.jobs import not_ahead
 from app.store.readings import Point, Series
-from app.timing import DAY, HOUR, LATEST, MINUTE, Instant
+from app.store.tables import HOUSE
+from app.timing import DAY, HOUR, MINUTE, Instant
 
 MAX_READINGS = 100_000
-QUANTITIES = ("kw", "level_percent", "temperature_c", "connected")
+QUANTITIES = ("kw", "level_percent", "temperature_c", "connected", "grid_kw")
+TEACHING = ("kw", "temperature_c", "grid_kw")
 # Readings that have been thinned further than to one a minute no longer show a run's shape.
 FINE_ENOUGH = 60
-FULL, NO_LONGER_FULL = 99.5, 95
 # A plug-in that we hear of later than this is history, and asks for nothing.
 RECENT = 12 * HOUR
 # A car that is back sooner than this has not been away.
 SHORTEST_TRIP = 10 * MINUTE
-END = int(LATEST.timestamp())
 
 
 class Reading(Model):
@@ -40,7 +42,8 @@ class Reading(Model):
 
     device: Id | None = None
     at: Instant | None = Field(None, description="Now, if left out.")
-    kw: Number | None = Field(None, ge=-MAX_KW, le=MAX_KW)
+    kw: Number | None = Field(None, ge=-MAX_KW, le=MAX_KW, description="A battery's is negative as it discharges.")
+    grid_kw: Number | None = Field(None, ge=-MAX_KW, le=MAX_KW, description="At the meter. Export is negative.")
     level_percent: Number | None = Field(None, ge=0, le=100)
     temperature_c: Number | None = Field(None, ge=-100, le=200)
     connected: bool | None = None
@@ -48,7 +51,9 @@ class Reading(Model):
     @model_validator(mode="after")
     def _says_something(self) -> Self:
         if all(getattr(self, quantity) is None for quantity in QUANTITIES):
-            fault("kw", "is required, unless there is a level_percent, a temperature_c or connected")
+            fault("kw", "is required, unless there is a level_percent, a temperature_c, connected or a grid_kw")
+        if self.device and self.grid_kw is not None:
+            fault("grid_kw", "is the meter's, and can't be given with a device")
         for quantity in ("level_percent", "connected") if self.device is None else ():
             if getattr(self, quantity) is not None:
                 fault("device", f"is required with {quantity}")
@@ -70,29 +75,52 @@ def take(ctx: Context, home_id: str, sent: Readings) -> Taken:
         for series, points in by_series.items():
             series.remove(at_desk.session, points[0][0], points[-1][0], finest=FINE_ENOUGH + 1)
             series.add(at_desk.session, points)
-        for quantity, follow in (("kw", _follow_power), ("level_percent", _follow_level), ("connected", _follow_plug)):
-            for series, points in by_series.items():
-                if series.device and series.quantity == quantity:
-                    follow(at_desk, series, points[0][0], points[-1][0])
+        # In the order of the quantities, so that a car is known to be full before it is plugged in.
+        for series in sorted(by_series, key=lambda series: QUANTITIES.index(series.quantity)):
+            _follow(at_desk, series, by_series[series][0][0], by_series[series][-1][0])
+        home = at_desk.known.home
+        if firsts := [points[0][0] for series, points in by_series.items() if series.quantity in TEACHING]:
+            at_desk.calls_for_a_plan |= learning.follow_readings(
+                at_desk.session, home, moment(min(firsts)), at_desk.now
+            )
     return Taken(readings=len(sent.readings))
 
 
 def _by_series(sent: Readings, at_desk: Desk) -> dict[Series, list[Point]]:
     found, now = defaultdict[tuple[str, str], dict[int, float]](dict), at_desk.now
-    most = {device.id: max(25, 10 * max(device.profile)) for device in at_desk.known.home.appliances}
+    ranges = {device.id: _range_kw(device) for device in at_desk.known.home.devices} | {HOUSE: (-MAX_KW, MAX_KW)}
     for index, reading in enumerate(sent.readings):
-        if reading.device and reading.device not in most:
-            raise Refusal(f"there is no device {reading.device!r}", f"readings.{index}.device")
-        if reading.device and (reading.kw or 0) > most[reading.device]:
+        if (device := reading.device or HOUSE) not in ranges:
+            raise Refusal(f"there is no device {device!r}", f"readings.{index}.device")
+        (least, most), kw = ranges[device], reading.kw or 0
+        if (abs(kw) if least else kw) > most:
             raise Refusal("is far more than this device draws; send kW, not watts", f"readings.{index}.kw")
         at = int(not_ahead(reading.at, now, f"readings.{index}.at").timestamp())
         for quantity in QUANTITIES:
             if (value := getattr(reading, quantity)) is not None:
-                # A plug's offset can make its zero a little negative. A house with solar really can be.
-                found[reading.device or "", quantity][at] = (
-                    max(value, 0) if reading.device and quantity == "kw" else value
-                )
+                # A plug's offset can make its zero a little negative.
+                found[device, quantity][at] = max(value, least) if quantity == "kw" else value
     return {Series(at_desk.row.id, *name): sorted(points.items()) for name, points in found.items()}
+
+
+def _range_kw(device: AnyDevice) -> tuple[float, float]:
+    most = max(25, 10 * (max(device.profile) if isinstance(device, Device) else device.power_kw))
+    return -most if isinstance(device, Battery) else 0, most
+
+
+def _follow(at_desk: Desk, series: Series, first: int, last: int) -> None:
+    if series.device == HOUSE:
+        if series.quantity == "temperature_c":
+            levels.follow_outdoor(at_desk)
+    elif not isinstance(device := find(at_desk.known.home.devices, series.device, "device"), Device):
+        if series.quantity == levels.quantity_of(device):
+            levels.follow_store(at_desk, device, first)
+    elif series.quantity == "kw":
+        _follow_power(at_desk, series, first, last)
+    elif series.quantity == "level_percent" and device.nature.can_pause:
+        levels.follow_charge(at_desk, at_desk.device(device.id), first)
+    elif series.quantity == "connected" and device.nature.can_pause:
+        _follow_plug(at_desk, series, first)
 
 
 def _follow_power(at_desk: Desk, series: Series, first: int, last: int) -> None:
@@ -115,9 +143,9 @@ def _follow_power(at_desk: Desk, series: Series, first: int, last: int) -> None:
     at_desk.calls_for_a_plan |= not record.is_metered(at_desk.now) and moment(last) > at_desk.now - RECENT
 
 
-def _follow_plug(at_desk: Desk, series: Series, first: int, _last: int) -> None:
+def _follow_plug(at_desk: Desk, series: Series, first: int) -> None:
     device = at_desk.device(series.device)
-    if not device.nature.can_pause or not (changes := _changes(at_desk, series, first, 0.5)):
+    if not (changes := levels.crossings(at_desk, series, first, 0.5)):
         return
     with at_desk.files(device.id, changes[0][0]) as files:
         files.file(Fact(event=Event.PLUGGED_IN if is_in else Event.UNPLUGGED, at=at) for at, is_in in changes)
@@ -139,28 +167,3 @@ def _request_for(at_desk: Desk, device: Device, arrived: datetime) -> None:
         wishes = Wishes(device, at_desk.known.home, at_desk.now, list(before), has_key=True)
         wishes.request(Wish())
         at_desk.save(before, wishes.jobs)
-
-
-def _follow_level(at_desk: Desk, series: Series, first: int, _last: int) -> None:
-    """A full battery finishes its job. If it is emptied again before that job had begun, the job is back."""
-    device, now = at_desk.device(series.device), at_desk.now
-    if not device.nature.can_pause:
-        return
-    ((at, level),) = series.before(at_desk.session, END)
-    changes = _changes(at_desk, series, first, FULL)
-    with at_desk.files(device.id, changes[0][0] if changes else now) as files:
-        idle = [job for job in files.jobs if job.state is State.CANCELLED and job.closes > now]
-        undone = [fact for job in idle for fact in job.facts if fact.by_level and level < NO_LONGER_FULL]
-        full = [Fact(event=Event.FINISHED, at=since, by_level=True) for since, is_full in changes if is_full]
-        files.file(full, undone)
-    was_full = books.record(at_desk.session, series.home_id, device.id).full_since is not None
-    at_desk.note(device.id, full_at=moment(at) if level >= FULL else None)
-    at_desk.calls_for_a_plan |= was_full != (level >= FULL)
-
-
-def _changes(at_desk: Desk, series: Series, first: int, threshold: float) -> list[tuple[datetime, bool]]:
-    """When the readings from `first` on cross the threshold, and whether upwards. The very first one counts too."""
-    before = [(at, value >= threshold) for at, value in series.before(at_desk.session, first)]
-    sides = [(at, value >= threshold) for at, value in series.between(at_desk.session, first, END)]
-    pairs = pairwise([*(before or [(0, not sides[0][1])]), *sides])
-    return [(moment(at), side) for (_, earlier), (at, side) in pairs if side != earlier]

@@ -29,7 +29,7 @@ def thin(ctx: Context) -> None:
             with ctx.db.write() as session:
                 if points := series.between(session, *span):
                     series.remove(session, *span)
-                    series.add(session, (_means if series.quantity == "kw" else _samples)(points, step), step)
+                    series.add(session, (_means if series.quantity.endswith("kw") else _samples)(points, step), step)
 
 
 def _means(points: list[Point], step: int) -> list[Point]:
