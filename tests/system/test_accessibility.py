@@ -64,11 +64,18 @@ def test_no_page_has_a_serious_fault(serve, visit):
             check()
             pending += page.eval_on_selector_all("a[href^='/']", "links => links.map((a) => a.pathname + a.search)")
 
+    page.goto("/welcome")
+    press("with solar")
+    whole = re.search("/homes/.*", page.url)[0]
+    for path in ("devices/battery", "devices/heating", "devices/hot-water", "devices/car", "peak-tariff?preset=norway"):
+        page.goto(f"{whole}/{path}")
+        check()
+
     page.goto(f"{home}/prices")
     page.get_by_label("Price file").set_input_files(FIXTURES / "nordpool.json")
     press("Upload")
     page.goto(f"{home}/settings")
-    page.get_by_label("Limit").fill("plenty")
+    page.get_by_label("Limit (kW)").fill("plenty")
     press("Save")
     page.goto("/lab")
     press("Start")
