@@ -11,7 +11,7 @@ from app.planner.flows.rounding import NotBoth
 
 # For each kWh and hour outside its bounds. It gets there only by starting there.
 OUTSIDE = 5
-# For each kWh and hour of delay. Sun and load that are here now are surer than those that are forecast.
+# For each kWh and hour of delay. Sun and load that are here now are surer than forecasts, and buying can wait.
 DELAY = 1e-5
 
 
@@ -33,7 +33,7 @@ class BatteryFlow(Part):
     def join(self, meter: Meter) -> None:
         program, steps, early = meter.program, meter.steps, meter.early(DELAY)
         self._hours = hours = meter.grid.hours
-        self._in = program.columns(steps, high=self.charge_kw, cost=early)
+        self._in = program.columns(steps, high=self.charge_kw, cost=np.where(meter.grid.load < 0, early, early[::-1]))
         self._out = program.columns(steps, high=self.discharge_kw, cost=self.wear * hours + early)
         meter.draw(self._in)
         meter.draw(self._out, -1)

@@ -16,6 +16,8 @@ from app.planner.flows.rounding import Fix
 SHORT, WAITING = 60, 30
 # For each kWh and hour of delay, which keeps a run in one piece where the price is flat.
 DELAY = 1e-4
+# For each kW of a steady charge's highest power.
+HASTE = 0.005
 
 
 @dataclass
@@ -24,7 +26,8 @@ class ChargeFlow(Part):
 
     It needs `need`, and `urgent` of that at once. It may take `extra` more, each kWh of which is worth `extra_worth`:
     from the sun, and from the grid in the steps of `extra_from_grid`. A run lasts `shortest` steps. One that is under
-    way goes on for `stays_on`. `bias` is added to the price in each step.
+    way goes on for `stays_on`. `bias` is added to the price in each step. If it `is_steady`, it would rather
+    be slow than pause.
     """
 
     allowed: Mask
@@ -38,6 +41,7 @@ class ChargeFlow(Part):
     shortest: int = 1
     stays_on: int | None = None
     bias: Floats | float = 0
+    is_steady: bool = False
 
     def join(self, meter: Meter) -> None:
         program, steps, hours = meter.program, meter.steps, meter.grid.hours
@@ -45,6 +49,10 @@ class ChargeFlow(Part):
         self._power = program.columns(steps, high=self.max_kw, cost=meter.early(DELAY) + self.bias * hours)
         meter.draw(self._power)
         meter.rules.append(self)
+        if self.is_steady:
+            below_the_highest = program.rows(steps, high=0)
+            program.enter(below_the_highest, self._power)
+            program.enter(below_the_highest, program.columns(1, cost=HASTE), -1)
 
         # Its last step may be cut short, so a need that whole steps can't add up to is rounded up.
         step = hours.item(-1)
@@ -100,28 +108,37 @@ class ChargeFlow(Part):
         broken = (power > 0) & (power < self.min_kw - NOTHING)
         for first, stop in self._too_short(power > 0):
             broken[first:stop] = True
-        if broken.any():
-            yield partial(self._settle, program, broken, self._raised(program, power, broken))
-            yield partial(self._settle, program, broken, np.zeros_like(broken))
+        if not broken.any():
+            return
+        # Enough runs to hold the energy of the broken steps, those that are more on than off, or none.
+        largest_first = np.flatnonzero(broken)[np.argsort(-power[broken], kind="stable")]
+        choices = (largest_first, largest_first[power[largest_first] >= self.min_kw / 2], largest_first[:0])
+        raised = (self._raised(program, power, steps.tolist(), power[broken].sum()) for steps in choices)
+        for steps in {steps.tobytes(): steps for steps in raised}.values():
+            yield partial(self._settle, program, broken, steps)
 
     def _too_short(self, is_on: Mask) -> list[tuple[int, int]]:
         edges = np.flatnonzero(np.diff(is_on, prepend=False, append=False)).tolist()
         runs = zip(edges[::2], edges[1::2], strict=True)
         return [(a, b) for a, b in runs if b - a < self._shortest and (a > 0 or self.stays_on is None)]
 
-    def _raised(self, program: Program, power: Floats, broken: Mask) -> Mask:
-        """The steps to switch on: whole runs, and just enough of them to hold the energy of the broken steps."""
-        raised, owed, length = np.zeros_like(broken), 0.0, self._shortest
+    def _raised(self, program: Program, power: Floats, steps: list[int], owed: float) -> Mask:
+        """Whole runs around these steps, until they draw the kW that are `owed`."""
+        raised, length = np.zeros(len(power), dtype=bool), self._shortest
         # A run that is there already is best extended, and else the cheapest steps are.
-        appeal = np.where(program.high[self._power] > 0, (power > 0) - 1e-3 * self._meter.prices, -np.inf)
-        for step in np.flatnonzero(broken).tolist():
-            if raised[step] or (owed := owed + power.item(step)) <= NOTHING:
-                continue
+        appeal = np.minimum(power / max(self.min_kw, NOTHING), 1) - 1e-3 * self._meter.prices
+        appeal[program.high[self._power] == 0] = -np.inf
+        for step in steps:
             firsts = range(max(step - length + 1, 0), min(step, len(power) - length) + 1)
             first = max(firsts, key=lambda first: appeal[first : first + length].sum(), default=None)
-            if first is not None and appeal[run := slice(first, first + length)].min() > -np.inf:
-                owed -= power.item(step) + ((self.min_kw - power[run]).clip(min=0) * ~raised[run]).sum()
-                raised[run] = True
+            if owed > NOTHING and not raised[step] and first is not None:
+                run = slice(first, first + length)
+                if appeal[run].min() > -np.inf:
+                    gained = np.where(
+                        power[run] < self.min_kw, self.min_kw, power[run] * np.isin(range(first, run.stop), steps)
+                    )
+                    owed -= gained[~raised[run]].sum()
+                    raised[run] = True
         return raised
 
     def _settle(self, program: Program, broken: Mask, raised: Mask) -> None:

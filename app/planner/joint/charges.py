@@ -134,6 +134,8 @@ class ChargeModel:
             extra=rest.energy - need if rest.takes_extra else 0,
             extra_worth=max(threshold, from_solar) if rest.takes_extra else 0,
             extra_from_grid=grid.prices < threshold,
+            # Under a peak that is metered by the hour, it would else make bursts.
+            is_steady=stage.situation.home.peak_tariff is not None,
             shortest=max(math.ceil((rest.min_run_minutes or 0) / 15), 1),
             stays_on=stage.horizon.slot_of(until) if until else None,
             bias=np.where(before, -WORTH_MOVING, 0),
