@@ -12,6 +12,9 @@ from app.planner.flows.peak import PeakFee
 from app.planner.flows.program import Floats, Program
 from app.planner.flows.rounding import settle
 
+# In kW. Where nothing flows, one more kWh costs more than one less saves, and the duals could be either.
+A_LITTLE_MORE = 1e-4
+
 
 @dataclass(frozen=True)
 class Solution:
@@ -41,6 +44,9 @@ class Flows:
 
     def relaxed(self, mean_kw: ArrayLike = 0, highest_kw: ArrayLike = 0) -> Solution:
         """Quick, but it may break the rules in `rounding`. The arguments are what the jobs draw in each step."""
+        return self._relaxed(np.add(mean_kw, A_LITTLE_MORE), highest_kw)
+
+    def _relaxed(self, mean_kw: ArrayLike, highest_kw: ArrayLike) -> Solution:
         program = self._program
         program.terms[:] = self._terms
         self._meter.carry(mean_kw, highest_kw)
@@ -58,7 +64,9 @@ class Flows:
 
     def solved(self, mean_kw: ArrayLike = 0, highest_kw: ArrayLike = 0) -> Solution:
         """A solution that keeps every rule."""
-        relaxed, program = self.relaxed(mean_kw, highest_kw), self._program
+        # Once steps have been closed by force, the duals no longer say what energy is worth.
+        prices = self.relaxed(mean_kw, highest_kw).prices
+        relaxed, program = self._relaxed(mean_kw, highest_kw), self._program
         for fee in self._fees:
             before = program.terms.copy()
             if fee.step_up(program) and program.solve() and self._cost < relaxed.cost:
@@ -67,8 +75,7 @@ class Flows:
                 program.terms[:] = before
                 program.solve()
         settle(program, self._meter.rules, self._terms[0])
-        # Once steps have been closed by force, the duals no longer say what energy is worth.
-        return replace(self._solution(mean_kw), prices=relaxed.prices)
+        return replace(self._solution(mean_kw), prices=prices)
 
     @property
     def _cost(self) -> float:
