@@ -190,6 +190,17 @@ def year(
     return year.year(runner, year.laid_over(measured, market, skip, days), every)
 
 
+@benchmark(instances=1)
+@click.argument("file", type=FILE)
+def evcc(_: Runner, file: Path) -> list[Row]:
+    """The test cases of evcc's optimizer, against their expected plans."""
+    from app.bench.evcc import compare, read_cases
+
+    with reading(file) as data:
+        cases = read_cases(data)
+    return [{"case": name} | compare(case) for name, case in cases.items()]
+
+
 @benchmark(instances=10)
 @SIZES
 @CHARGES

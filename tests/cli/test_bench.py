@@ -1,12 +1,13 @@
 """The benchmarks at their smallest, for what they compute and not for how fast."""
 
 import csv
+from datetime import timedelta
 
 import pytest
 
 from app.bench import paper
 from app.problems.graphs import Setting
-from tests.samples import prices
+from tests.samples import at, prices
 
 
 @pytest.fixture
@@ -63,3 +64,61 @@ def test_wcsp_sets_costs_beside_the_listed_optima(bench, tmp_path):
 def test_simulated_readings_become_runs(bench):
     (row,) = bench("readings", "--plugs", 10, "--days", 1)
     assert 15 < row["runs"] < 45
+
+
+def test_a_whole_home_is_planned_without_fault_and_no_cheaper_than_can_be(bench):
+    summer, every = bench("whole", "--seed", 1, "--instances", 1)
+    assert (summer["season"], every["homes"], every["faulty"], every["limit_binds"]) == ("summer", 1, 0, 1)
+    assert every["cents_above_bound"] > -0.5
+
+
+def test_questions_are_answered_in_a_whole_home(bench):
+    (row,) = bench("answers", "--whole", "--instances", 1)
+    assert row["devices"] == 10
+    assert row["answers"] > 0
+
+
+def measured_home(days):
+    """1 kW all day, and 5 kW of sun for two hours."""
+    hours = (at("00:00") + timedelta(hours=number) for number in range(24 * days))
+    rows = (f"{hour.isoformat()},1,{5 * (hour.hour in (11, 12))}\n" for hour in hours)
+    return "home.csv", "".join(["time_utc,load_kwh,pv_kwh\n", *rows]).encode()
+
+
+def test_with_cheap_nights_every_planned_battery_beats_self_consumption(bench):
+    market = prices(([0.0] * 5 + [0.3] * 19) * 3)
+    rows = bench("year", measured_home(3), "--prices", market, "--days", 3, "--every", 12)
+    best, *planned, own, none = (row["gain"] for row in rows)
+    # Each day, 8 kWh that would have earned 0.08 each save 7.2 kWh at (0.30 + 0.14) × 1.19.
+    assert own == pytest.approx(3 * (7.2 * 0.44 * 1.19 - 8 * 0.08))
+    assert best + 0.001 >= planned[0] > 0.98 * best
+    assert min(planned) > own > none == 0
+
+
+@pytest.mark.parametrize(
+    ("file", "complaint"),
+    [(measured_home(1), "don't both cover 2 days"), (("home.csv", b"time,kwh\n1,2"), "should have the columns")],
+)
+def test_a_year_needs_its_measurements(run, tmp_path, file, complaint):
+    refused = run("bench", "year", file, "--prices", prices([0.1] * 48), "--days", 2, "--out", tmp_path)
+    assert refused.code
+    assert complaint in refused.err
+
+
+def evcc_case(**storage):
+    """A cheap hour, and a dear half hour in which 1 kWh is used. The expected plan leaves the battery idle."""
+    battery = {"s_initial": 0, "s_min": 0, "s_max": 5000, "c_min": 0, "c_max": 3000, "d_max": 3000, "p_a": 0}
+    steps = {"dt": [3600, 1800], "gt": [0, 1000], "ft": [0, 0], "p_N": [1e-4, 4e-4], "p_E": [0, 0]}
+    batteries = [battery | {"charge_from_grid": True} | storage]
+    return {
+        "request": {"batteries": batteries, "eta_c": 0.8, "eta_d": 0.8, "time_series": steps},
+        "expected_response": {"batteries": [{"charging_power": [0, 0], "discharging_power": [0, 0]}]},
+    }
+
+
+def test_evccs_cases_are_costed_or_left_out_with_a_reason(bench):
+    cases = {"battery": evcc_case(), "car": evcc_case(d_max=0, s_goal=[0, 800]), "odd": evcc_case(p_demand=[9, 0])}
+    battery, car, odd = bench("evcc", {"cases": cases})
+    assert (battery["expected_cost"], battery["cost"], car["cost"]) == pytest.approx((0.4, 0.1 / 0.64, 0.5))
+    assert battery["broken_rules"] == car["broken_rules"] == ""
+    assert "least power" in odd["left_out"]

@@ -87,7 +87,9 @@ class Case:
             opens, closes = span(day, *device.hours_on(day_name(day)), zone)
             first = ceil_quarter(max(opens, self.now))
             if opens >= self.now or first + device.length <= closes:
-                return range(self.slot_of(first), self.slot_of(closes))
+                # A charge need not wait for the next quarter hour.
+                is_open = device.nature.can_pause and opens <= self.now
+                return range(0 if is_open else self.slot_of(first), self.slot_of(closes))
         raise ValueError(f"{device.id} has no window")
 
 

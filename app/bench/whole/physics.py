@@ -33,13 +33,13 @@ def heat(case: Case, store: Heating | Tank) -> Heat:
 
 
 def drawn_kwh(case: Case, tank: Tank) -> Floats:
+    """A draw is spread over its quarter hour, so some of one in the first slot may be past."""
     kwh = np.zeros(case.slots)
     for day in sorted({wall.date() for wall in case.clock}):
         for draw in (draw for draw in tank.daily_draws if day_name(day) in draw.days):
-            moment = instant(day, draw.at, case.home.zone)
-            if moment >= case.now and (slot := case.slot_of(moment)) < case.slots:
+            if 0 <= (slot := case.slot_of(instant(day, draw.at, case.home.zone))) < case.slots:
                 kwh[slot] += draw.litres * KWH_PER_LITRE_AND_K * (TAP_C - MAINS_C)
-    return kwh
+    return kwh * case.hours / 0.25
 
 
 def bounds(case: Case, store: Store) -> tuple[Floats, Floats]:
