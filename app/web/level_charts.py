@@ -35,7 +35,7 @@ class LevelChart:
         if isinstance(store, Heated):
             lows = by_minute(store.min_c, [(hours, hours.min_c) for hours in store.ranges], horizon, zone)
             highs = by_minute(store.max_c, [(hours, hours.max_c) for hours in store.ranges], horizon, zone)
-            return lows[:, 0], highs[:, 0]
+            return lows.max(axis=1), highs.max(axis=1)
         assert isinstance(store, Battery)
         return np.full(horizon.slots, store.min_percent), np.full(horizon.slots, store.max_percent)
 

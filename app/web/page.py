@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Annotated, Any
 from urllib.parse import quote, unquote, urlencode
 
+from babel.numbers import format_decimal
 from fastapi import Depends, Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
@@ -45,6 +46,7 @@ templates.filters.update(
     # For a refusal's message, which needs no home. `words.say` words any other.
     worded=str,
     figure=lambda value: f"{round(value, 2):,.15g}" if isinstance(value, float) else "–" if value is None else value,
+    significant=lambda value, locale: format_decimal(value, "@@@", locale),
     named=lambda items: [(item.id, item.name) for item in items],
     # A browser would break the line inside "(22:00–06:00)".
     unbroken=lambda text: Markup(re.sub(r"\([^()]*–[^()]*\)", r'<span class="whole">\g<0></span>', str(escape(text)))),

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from app.home.device import Device
+from app.home.stores import Battery
 from app.home.words import Words
 from app.jobs.facts import Event, Fact
 from app.jobs.habits import Record
@@ -60,6 +61,8 @@ class Overview:
     last_reply: answers.Asked | None
     outlook: Outlook | None
     records: Mapping[str, Record]
+    # By store: its level now.
+    levels: dict[str, float]
     # By idle device: when a job that was requested now would have to be done.
     deadlines: dict[str, datetime]
     peak: Peak | None
@@ -91,9 +94,21 @@ def overview(ctx: Context, home_id: str) -> Overview:
         last_reply=answers.last_reply(ctx, home_id),
         outlook=summary.outlook,
         records=known.records,
+        levels=_levels(known, summary.outlook) if summary.outlook else {},
         deadlines={device.id: requested(device, known.home.zone, request).closes for device in idle},
         peak=_peak(known, summary.outlook),
     )
+
+
+def _levels(known: Situation, outlook: Outlook) -> dict[str, float]:
+    """A reading close to the plan makes no new plan, but whoever gave it expects to see it."""
+    levels = {}
+    for course in outlook.courses:
+        level, seen = outlook.level_at(course, known.now), known.record(course.device.id).level
+        if seen and seen != course.reading:
+            level += seen.value - outlook.level_at(course, seen.at)
+        levels[course.device.id] = min(max(level, 0), 100) if isinstance(course.device, Battery) else level
+    return levels
 
 
 def _peak(known: Situation, outlook: Outlook | None) -> Peak | None:
