@@ -75,4 +75,8 @@ def _store_report(store: StorePlan, words: Words) -> list[str]:
 def _order(phase: StorePhase) -> str:
     if phase.set_point_c is not None:
         return f"{phase.mode}, set to {phase.set_point_c:g} °C"
-    return f"{phase.mode} at {abs(phase.power_kw):.1f} kW" if phase.mode in ("charge", "export") else phase.mode
+    return (
+        f"{phase.mode} at {abs(phase.power_kw):.1f} kW"
+        if phase.mode in ("charge", "discharge", "export")
+        else phase.mode
+    )

@@ -4,8 +4,10 @@ import json
 from dataclasses import dataclass
 from typing import Any
 
+from app.home.device import Device
 from app.home.model import Home
 from app.home.words import Words
+from app.hubs.gauges import Gauge, gauges_of
 from app.hubs.slugs import slug
 from app.planner.plan import choices
 from app.services.plans.status import Status
@@ -52,11 +54,13 @@ def messages(topics: Topics, home: Home, status: Status, words: Words) -> dict[s
     state = {"price_now": status.price_now, "saving": status.saving, "question": question and question.text[:255]}
     states: dict[str, Any] = {topics.state: state | {"asking": "online" if question else "offline"}}
     configs = {topics.config(): _config(topics, "", home.name, topics.state, _home_parts(topics, home, status, words))}
-    for device in home.appliances:
+    for device in home.devices:
         name = slug(device.id)
         if device.id in status.devices:
             states[topics.of_device(name, "state")] = status.devices[device.id].model_dump(mode="json")
-            parts = _device_parts(topics, name, words.say(device.nature.ready))
+            parts = {gauge.key: _gauge(gauge) for gauge in gauges_of(device)}
+            if isinstance(device, Device):
+                parts |= _appliance_parts(topics, name, words.say(device.nature.ready))
             configs[topics.config(name)] = _config(topics, name, device.name, topics.of_device(name, "state"), parts)
     return {topic: json.dumps(payload) for topic, payload in (states | configs).items()}
 
@@ -84,7 +88,12 @@ def _sensor(name: str, key: str, **more: str) -> dict[str, Any]:
     return {"platform": "sensor", "name": name, "value_template": f"{{{{ value_json.{key} }}}}", **more}
 
 
-def _device_parts(topics: Topics, name: str, request: str) -> dict[str, dict[str, Any]]:
+def _gauge(gauge: Gauge) -> dict[str, Any]:
+    """A state in Home Assistant has 255 characters at most."""
+    return _sensor(gauge.title, "why | string | truncate(250)" if gauge.key == "why" else gauge.key, **gauge.settings)
+
+
+def _appliance_parts(topics: Topics, name: str, request: str) -> dict[str, dict[str, Any]]:
     running = {"device_class": "running", "value_template": "{{ 'ON' if value_json.run_now else 'OFF' }}"}
     return {
         "run_now": {"platform": "binary_sensor", "name": "Run now", **running},

@@ -25,6 +25,11 @@ def due(session: Session, now: datetime) -> Sequence[EventRow]:
     return session.exec(select(EventRow).where(col(EventRow.number).in_(oldest), EventRow.due <= now)).all()
 
 
+def waiting(session: Session, connection_id: str, kind: str) -> Sequence[EventRow]:
+    of_kind = (EventRow.connection_id == connection_id, EventRow.kind == kind)
+    return session.exec(select(EventRow).where(EventRow.state == "waiting", *of_kind)).all()
+
+
 def questions_sent_since(session: Session, connection_id: str, since: datetime) -> int:
     sent = (EventRow.connection_id == connection_id, EventRow.state == "sent", EventRow.due >= since)
     return session.exec(select(func.count()).where(*sent, EventRow.kind == "question.asked")).one()

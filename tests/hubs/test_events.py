@@ -10,7 +10,8 @@ from app.services.connections import events
 from app.services.plans import plans
 from tests.api.checks import refused
 from tests.conftest import api_of
-from tests.samples import asking_home, at, cycle, home
+from tests.house import CHEAP_NIGHT, battery, car
+from tests.samples import asking_home, at, cycle, home, prices, solar
 from tests.system.servers import eventually
 
 
@@ -168,3 +169,53 @@ def test_no_notification_is_sent_for_questions_that_are_answered_on_the_page(api
     clock.advance(minutes=5)
     chores()
     assert remote.requests == []
+
+
+def orders(remote):
+    told = (event["data"] for event in received(remote) if event["type"] == "order.changed")
+    return [(data["device"], data["mode"], data["until"] and data["until"][8:16]) for data in told]
+
+
+def test_a_webhook_hears_once_of_each_order_and_not_of_each_hourly_plan(hooked, remote, chores, clock):
+    hooked(home(battery(power_kw=2), tariff=CHEAP_NIGHT, base_load_kw=1))
+    for _ in range(17):
+        chores()
+        clock.advance(hours=1)
+    assert orders(remote) == [
+        ("battery", "follow", "15T02:00"),
+        ("battery", "charge", "15T04:00"),
+        ("battery", "follow", "16T02:00"),
+    ]
+    assert "plan.changed" not in kinds(remote)
+
+
+def test_a_plan_that_uses_a_store_differently_is_announced_without_its_slots(api, hooked, remote, chores):
+    path = hooked(home(battery(), tariff={"price": 0.3}, base_load_kw=1))
+    api.put(f"{path}/prices", json=prices([0.1] * 2 + [0.6] * 58, "12:00"))
+    chores()
+    (plan,) = (event["data"] for event in received(remote) if event["type"] == "plan.changed")
+    assert (plan["stores"][0]["phases"][0]["mode"], "slots" in plan) == ("charge", False)
+
+
+def test_an_order_that_no_longer_holds_is_not_delivered(api, hooked, remote, chores, clock):
+    clock.now, remote.reply = at("02:00"), lambda _: (503, b"")
+    path = hooked(home(battery(power_kw=2), tariff=CHEAP_NIGHT, base_load_kw=1))
+    chores()
+    assert orders(remote) == [("battery", "charge", "14T04:00")]
+    api.post(f"{path}/readings", json={"readings": [{"device": "battery", "level_percent": 100}]})
+    remote.reply, remote.requests = lambda _: (200, b""), []
+    clock.advance(minutes=1)
+    chores()
+    assert [mode for _, mode, _ in orders(remote)] == ["hold"]
+
+
+def test_a_flexible_charge_is_told_each_power_and_the_first_before_its_start(api, hooked, remote, chores, clock):
+    clock.now = at("00:00")
+    flexible = car(window=("01:00", "03:00"), energy_kwh=7, min_power_kw=1.4)
+    path = hooked(home(flexible, power_limit_kw=7, tariff={"price": 0.3}))
+    api.put(f"{path}/load", json=solar([0, 5, 2]))
+    for now in ("00:30", "01:00", "01:30", "02:00", "03:00"):
+        clock.now = at(now)
+        chores()
+    told = [event["data"].get("power_kw", event["type"]) for event in received(remote)]
+    assert [each for each in told if each != "plan.changed"] == [0, 2, "run.started", 5, 0, "run.stopped"]

@@ -28,7 +28,7 @@ def new_package(ctx: Context, home_id: str, setup: HomeAssistant) -> str:
     home = homes.get(ctx, home_id)
     for device_id in setup.switches:
         if not home.device(device_id):
-            raise Refusal("is not one of the home's devices", f"switches.{device_id}")
+            raise Refusal("is not one of the home's appliances", f"switches.{device_id}")
     connections.save(ctx, home_id, setup)
     token = tokens.create(ctx, tokens.TokenRequest(name="Home Assistant", home_id=home_id))
     # Through JSON, so that the YAML has no anchors for the parts that are shared.

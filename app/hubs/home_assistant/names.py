@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from app.home.device import Device
+from app.home.device import Named
 from app.hubs.slugs import slug
 
 Yaml = dict[str, Any]
@@ -21,5 +21,5 @@ class Names:
     def prefix(self) -> str:
         return f"whenabouts_{self.home_id[:4]}"
 
-    def of(self, what: str, device: Device | None = None) -> str:
+    def of(self, what: str, device: Named | None = None) -> str:
         return f"{self.prefix}_{slug(device.id)}_{what}" if device else f"{self.prefix}_{what}"

@@ -7,11 +7,13 @@ sensor has an availability guard, and a value that stays valid while the guard i
 import json
 from typing import Any, NamedTuple
 
-from app.home.device import Device
+from app.home.device import Device, Named
 from app.home.model import Home
+from app.hubs.gauges import Gauge, gauges_of
 from app.hubs.home_assistant.names import Names, Yaml, template
 
 REPLY = "(value_json | default({}))"
+LONG_AGO = "'1970-01-01T00:00:00Z'"
 
 
 class Entity(NamedTuple):
@@ -42,24 +44,35 @@ def every(home: Home) -> list[Entity]:
     question = _settings(names.of("question"), REPLY, "devices", "mapping", "", json_attributes=["question", "quiet"])
     question["value_template"] = template(f"({REPLY}.get('question') or {{}}).get('id', 'none')")
     entities.append(Entity("sensor", f"{home.name} question", question))
-    return entities + [entity for device in home.appliances for entity in _of_device(names, device)]
+    entities += [entity for device in home.appliances for entity in _of_appliance(names, device)]
+    return entities + [_of_gauge(names, device, gauge) for device in home.devices for gauge in gauges_of(device)]
 
 
-def _of_device(names: Names, device: Device) -> list[Entity]:
-    state = f"{REPLY}.get('devices', {{}}).get({json.dumps(device.id, ensure_ascii=False)}, {{}})"
-    long_ago = "'1970-01-01T00:00:00Z'"
+def _of_appliance(names: Names, device: Device) -> list[Entity]:
     return [
         Entity(
             domain,
             f"{device.name} {key.replace('_', ' ')}",
-            _settings(names.of(key, device), state, key, kind, otherwise, device_class=device_class),
+            _settings(names.of(key, device), _state_of(device), key, kind, otherwise, device_class=device_class),
         )
         for domain, key, kind, otherwise, device_class in (
             ("binary_sensor", "run_now", "boolean", "false", "running"),
-            ("sensor", "next_start", "string", long_ago, "timestamp"),
-            ("sensor", "next_end", "string", long_ago, "timestamp"),
+            ("sensor", "next_start", "string", LONG_AGO, "timestamp"),
+            ("sensor", "next_end", "string", LONG_AGO, "timestamp"),
         )
     ]
+
+
+def _of_gauge(names: Names, device: Named, gauge: Gauge) -> Entity:
+    kind, otherwise = ("number", "0") if gauge.unit else ("string", LONG_AGO if gauge.device_class else "''")
+    settings = _settings(names.of(gauge.key, device), _state_of(device), gauge.key, kind, otherwise, **gauge.settings)
+    if gauge.key == "why":  # A state has 255 characters at most.
+        settings["value_template"] = template(f"({_state_of(device)}.get('why') or '') | truncate(250)")
+    return Entity("sensor", f"{device.name} {gauge.title.lower()}", settings)
+
+
+def _state_of(device: Named) -> str:
+    return f"{REPLY}.get('devices', {{}}).get({json.dumps(device.id, ensure_ascii=False)}, {{}})"
 
 
 def _settings(name: str, holder: str, key: str, kind: str, otherwise: str, **more: Any) -> Yaml:

@@ -8,7 +8,9 @@ from pydantic import Field, StringConstraints, TypeAdapter
 
 from app.schema import Model, Secret, WebAddress, Whole
 
-EventKind = Literal["plan.changed", "run.started", "run.stopped", "question.asked", "job.missed", "job.short"]
+EventKind = Literal[
+    "plan.changed", "run.started", "run.stopped", "order.changed", "question.asked", "job.missed", "job.short"
+]
 Entity = Annotated[
     str, StringConstraints(strip_whitespace=True, to_lower=True, max_length=255, pattern=r"^[a-z0-9_]+\.[a-z0-9_]+$")
 ]

@@ -1,5 +1,6 @@
 """Keeps what a battery took off the price of each quarter hour, so that a job that has run can be costed again."""
 
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
@@ -14,11 +15,11 @@ from app.store.series import discounts
 def note(session: Session, planned: Situation, outlook: Outlook | None) -> None:
     """Each plan rewrites those from its first quarter hour on, so a past one keeps the last plan's view."""
     home = planned.home
-    if not outlook or not any(isinstance(store, Battery) for store in home.stores):
+    if not outlook or not home.has_a_battery:
         if planned.discounts and planned.discounts[-1].end > planned.now.timestamp():
             discounts.end_at(session, home.id, int(planned.now.timestamp()))
         return
-    amounts = np.maximum(planned.curve(outlook.horizon).prices - outlook.prices, 0).round(9)
+    amounts = replace(planned, outlook=outlook).discount(outlook.horizon).round(9)
     start, merged = int(outlook.horizon.start.timestamp()), []
     for amount, slots in groupby(amounts.tolist()):
         end = start + 900 * len(list(slots))

@@ -81,6 +81,6 @@ class Meters:
 
     def _points(self, device_id: str, quantity: str) -> list[Point]:
         """With the readings on either side."""
-        read, first, last = Series(self.home.id, device_id, quantity), *self.horizon.edges()[[0, -1]].tolist()
-        session = self.session
+        read, session = Series(self.home.id, device_id, quantity), self.session
+        first, last = int(self.horizon.start.timestamp()), int(self.horizon.end.timestamp())
         return read.before(session, first) + read.between(session, first, last) + read.after(session, last)

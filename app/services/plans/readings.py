@@ -78,11 +78,9 @@ def take(ctx: Context, home_id: str, sent: Readings) -> Taken:
         # In the order of the quantities, so that a car is known to be full before it is plugged in.
         for series in sorted(by_series, key=lambda series: QUANTITIES.index(series.quantity)):
             _follow(at_desk, series, by_series[series][0][0], by_series[series][-1][0])
-        home = at_desk.known.home
         if firsts := [points[0][0] for series, points in by_series.items() if series.quantity in TEACHING]:
-            at_desk.calls_for_a_plan |= learning.follow_readings(
-                at_desk.session, home, moment(min(firsts)), at_desk.now
-            )
+            home, oldest = at_desk.known.home, moment(min(firsts))
+            at_desk.calls_for_a_plan |= learning.follow_readings(at_desk.session, home, oldest, at_desk.now)
     return Taken(readings=len(sent.readings))
 
 

@@ -7,24 +7,27 @@ from typing import NamedTuple
 from pydantic import Field
 
 from app.errors import CannotStore
+from app.home.device import Device
 from app.home.model import Home
 from app.home.words import Words
 from app.planner.plan import Plan, Question, Summary, shown
 from app.schema import Model
 from app.services.context import Context
 from app.services.plans import plans
+from app.services.plans.orders import SWITCHED_ON, Order, Orders
 from app.services.plans.situation import home_of
 from app.store import homes
 from app.store.tables import PlanRow
 from app.timing import QUARTER, floor_quarter
 
 
-class DeviceStatus(Model):
-    run_now: bool
+class DeviceStatus(Order):
+    run_now: bool = Field(description="For a store: it is told to `charge`, `heat` or `keep`.")
     next_start: datetime | None = Field(description="Of the run under way, or else of the next one.")
     next_end: datetime | None
     note: str | None = Field(
-        description="Why it is not planned, what to do with its delay button, or that its last job was missed or short."
+        description="Why it is not planned, what to do with its delay button, or that its last job was missed or "
+        "short. For a store: why its range can't be held, or what had to be guessed."
     )
 
 
@@ -42,10 +45,11 @@ class Status(Model):
 
 
 class Snapshot(NamedTuple):
-    """A stored plan, worded. `stored` is without its document, which would only take up memory."""
+    """A stored plan, worded. `stored` has no document and `plan` no slots, which would only take up memory."""
 
     home: Home
     plan: Plan
+    orders: Orders
     stored: PlanRow
 
 
@@ -74,26 +78,31 @@ def status(ctx: Context, home_id: str) -> Status:
         with ctx.db.read() as session:
             row, stored = homes.get(session, home_id), session.get_one(PlanRow, home_id)
     home = home_of(row)
-    plan = shown(Summary.model_validate(stored.document), Words(home, ctx.clock()))
+    summary = Summary.model_validate(stored.document)
+    plan = shown(summary, Words(home, ctx.clock())).model_copy(update={"slots": []})
     stored.document = {}
-    snapshot = ctx.snapshots[home_id] = Snapshot(home, plan, stored)
+    snapshot = ctx.snapshots[home_id] = Snapshot(home, plan, Orders.of(summary, home), stored)
     return _status(snapshot, ctx.clock())
 
 
 def _status(snapshot: Snapshot, now: datetime) -> Status:
-    home, plan, stored = snapshot
+    home, plan, orders, stored = snapshot
     upcoming = {run.device: run for run in reversed(plan.runs) if run.end > now}
     reasons = {unplanned.device: unplanned.reason for unplanned in plan.unplanned}
     notices = {notice.device: notice.text for notice in plan.notices}
+    notes, told = {store.device: store.note for store in plan.stores}, orders.now(Words(home, now))
     devices = {}
     for device in home.devices:
-        run = upcoming.get(device.id)
-        devices[device.id] = DeviceStatus(
-            run_now=run is not None and run.start <= now,
-            next_start=run.start if run else None,
-            next_end=run.end if run else None,
-            note=reasons.get(device.id) or (run and run.instruction) or notices.get(device.id),
-        )
+        order = told.get(device.id)
+        if isinstance(device, Device):
+            run = upcoming.get(device.id)
+            span, is_on = run and (run.start, run.end), run is not None and run.start <= now
+            note = reasons.get(device.id) or (run and run.instruction) or notices.get(device.id)
+        else:
+            span, is_on = orders.switched_on(device, now), told[device.id].mode in SWITCHED_ON
+            note = notes.get(device.id)
+        start, end = span or (None, None)
+        devices[device.id] = DeviceStatus(run_now=is_on, next_start=start, next_end=end, note=note, **dict(order or ()))
     slot = (now - floor_quarter(stored.made_at)) // QUARTER
     return Status(
         devices=devices,
