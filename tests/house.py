@@ -19,6 +19,20 @@ def dishwasher(**fields):
     return cycle("dishwasher", **{"window": ("19:00", "07:00"), "minutes": 120, "usual_start": "19:00", **fields})
 
 
+def battery(**fields):
+    size = {"capacity_kwh": 10, "power_kw": 5, "min_percent": 10, "level_percent": 10}
+    return {"id": "battery", "name": "Battery", "kind": "battery", **size, **fields}
+
+
+def heating(**fields):
+    size = {"power_kw": 3, "cop": 3, "loss_kw_per_k": 0.2, "mass_kwh_per_k": 10, "min_c": 20, "max_c": 22}
+    return {"id": "heating", "name": "Heating", "kind": "heating", **size, **fields}
+
+
+def tank(**fields):
+    return {"id": "tank", "name": "Tank", "kind": "tank", "litres": 200, "power_kw": 2, "temperature_c": 50, **fields}
+
+
 def when(text):
     """A time on 14 January, "15 02:00" for one on another day of that month, or a date and time."""
     return at(f"2026-01-{text.replace(' ', 'T')}" if " " in text else text)
@@ -43,6 +57,9 @@ class House:
         self.api.put(f"{self.path}/prices", json=prices(*arguments, **options)).raise_for_status()
         return self
 
+    def put(self, route, file):
+        return self.api.put(self.path + route, json=file).raise_for_status().json()
+
     def do(self, device, action, key=None, **body):
         headers = {"Idempotency-Key": key} if key else {}
         return self.api.post(f"{self.path}/devices/{device}/{action}", json=body, headers=headers)
@@ -64,6 +81,12 @@ class House:
         times = (when(start) + timedelta(minutes=minute) for minute in range(len(kws)))
         readings = [{"device": device, "at": t.isoformat(), "kw": kw} for t, kw in zip(times, kws, strict=True)]
         return self.upload([reading for reading in readings if at(reading["at"]) <= self.clock()])
+
+    def replans(self, device, **values):
+        """Whether this reading, a minute from now, has the home planned again."""
+        self.get("/plan")
+        self.clock.advance(minutes=1)
+        return at(self.reads(device, **values).plan["made_at"]) == self.clock()
 
     def edit(self, device=None, **changes):
         route = f"/devices/{device}" if device else ""

@@ -19,6 +19,7 @@ from app.planner.plan import Plan
 from app.planner.planning import make_plan
 from app.planner.slots import StorePhase, StorePlan
 from app.schema import Model
+from app.services.plans.orders import AT_A_SET_POWER
 from app.timing import Instant, system_clock
 
 
@@ -75,8 +76,4 @@ def _store_report(store: StorePlan, words: Words) -> list[str]:
 def _order(phase: StorePhase) -> str:
     if phase.set_point_c is not None:
         return f"{phase.mode}, set to {phase.set_point_c:g} °C"
-    return (
-        f"{phase.mode} at {abs(phase.power_kw):.1f} kW"
-        if phase.mode in ("charge", "discharge", "export")
-        else phase.mode
-    )
+    return f"{phase.mode} at {abs(phase.power_kw):.1f} kW" if phase.mode in AT_A_SET_POWER else phase.mode

@@ -4,7 +4,17 @@ from pathlib import Path
 import click
 from pydantic import Field, RootModel
 
-from app.cli.inputs import FILE, from_flags, json_flag, load, load_prices, price_flags, print_json, reading
+from app.cli.inputs import (
+    FILE,
+    forecast_flags,
+    from_flags,
+    json_flag,
+    load,
+    load_situation,
+    price_flags,
+    print_json,
+    reading,
+)
 from app.errors import Refusal
 from app.home.model import Home
 from app.home.words import Words
@@ -25,23 +35,24 @@ class _Period(Model):
 @click.option("--person", "person_file", type=FILE, required=True, help="True costs, by preference id.")
 @click.option("--from", "first", metavar="DATE", required=True)
 @click.option("--days", metavar="N", required=True)
+@forecast_flags
 @price_flags
 @json_flag
 def simulate(
-    home_file: Path, price_file: Path, person_file: Path, first: str, days: str, as_json: bool, **flags: str | None
+    home_file: Path, price_file: Path, person_file: Path, first: str, days: str, as_json: bool, **flags: object
 ) -> None:
     """Live some days with a simulated person, planning at each midnight."""
     home, period = load(home_file, Home), from_flags(_Period, days=days, **{"from": first})
     person = load(person_file, RootModel[dict[str, Answer]]).root
     with reading(person_file):
         truth = simulation.true_costs(home, {name: as_number(cost) for name, cost in person.items()})
-    prices = load_prices(price_file, flags, home).intervals
-    dates = [period.first + offset * DAY for offset in range(period.days)]
+    given = load_situation(home, EARLIEST, price_file, flags)
+    prices, dates = given.prices, [period.first + offset * DAY for offset in range(period.days)]
     covered = [local_day(moment(time), home.zone) for time in (prices[0].start, prices[-1].end - 1)]
     if dates[0] < covered[0] or dates[-1] > covered[1]:
         raise Refusal(f"The prices run from {covered[0]} to {covered[1]}, which doesn't cover --from and --days.")
 
-    lived = simulation.simulate(home, prices, truth, dates)
+    lived = simulation.simulate(home, prices, truth, dates, given=given)
     if as_json:
         print_json(lived.model_dump(mode="json"))
         return

@@ -26,7 +26,11 @@ def load_of(h):
 def test_the_load_is_learned_from_the_house_less_a_metered_device_and_a_plan_uses_it(nightly):
     h = nightly(car(on_request=True), battery(power_kw=0.001), base_load_kw=0.1)
     charging = np.tile([7] * 2 + [0] * 22, 3)
-    h.upload(readings("11 12:00", 60, kw=charging + 0.6) + readings("11 12:00", 60, "car", kw=charging) + readings("11 12:00", 60, "battery", kw=[-2] * 72))
+    h.upload(
+        readings("11 12:00", 60, kw=charging + 0.6)
+        + readings("11 12:00", 60, "car", kw=charging)
+        + readings("11 12:00", 60, "battery", kw=[-2] * 72)
+    )
     assert (load_of(h), h.plan["slots"][0]["grid_kw"]) == (pytest.approx([0.6] * 168), 0.6)
 
 
@@ -52,7 +56,9 @@ def test_the_meter_alone_teaches_the_load_too(nightly):
 
 
 def test_a_hub_that_was_down_does_not_hold_its_last_reading(nightly):
-    h = nightly(dishwasher(on_request=True)).upload(readings("08 12:00", 10, kw=[0.3] * 200 + [0.9]) + readings("14 11:00", 10, kw=[0.3] * 6))
+    h = nightly(dishwasher(on_request=True)).upload(
+        readings("08 12:00", 10, kw=[0.3] * 200 + [0.9]) + readings("14 11:00", 10, kw=[0.3] * 6)
+    )
     assert np.mean(load_of(h)) == pytest.approx(0.3, abs=0.03)
 
 
@@ -64,7 +70,9 @@ def test_readings_as_they_are_taken_are_learned_from_every_six_hours(nightly):
 
 def test_peaks_are_measured_as_the_tariff_counts_them_and_again_when_it_is_edited(nightly):
     h = nightly(dishwasher(), peak_tariff=HOURLY_PEAK)
-    h.upload(readings("2025-12-31T18:00", 15, grid_kw=[9, 1]) + readings("10 18:00", 15, grid_kw=[8, 4, -2, 0, *[1] * 60]))
+    h.upload(
+        readings("2025-12-31T18:00", 15, grid_kw=[9, 1]) + readings("10 18:00", 15, grid_kw=[8, 4, -2, 0, *[1] * 60])
+    )
     assert h.get("/habits")["peaks"] == {"2026-01-10": 3, "2026-01-11": 1}
     assert h.edit(peak_tariff=HOURLY_PEAK | {"minutes": 15}).get("/habits")["peaks"]["2026-01-10"] == 8
     assert h.edit(peak_tariff=None).get("/habits")["peaks"] == {}
@@ -98,7 +106,10 @@ def leaky(nightly):
     """Its house loses 0.3 kW for each kelvin and holds 6 kWh, where the owner says 0.2 and 10."""
     indoor, outdoor, heat, _ = simulated_house(0.3, 6, days=12)
     h = nightly(heating(power_kw=4), tariff={"price": 0.3}, now="00:00")
-    h.upload(readings("02 00:00", 15, "heating", temperature_c=indoor, kw=heat / 3) + readings("02 00:00", 15, temperature_c=outdoor))
+    h.upload(
+        readings("02 00:00", 15, "heating", temperature_c=indoor, kw=heat / 3)
+        + readings("02 00:00", 15, temperature_c=outdoor)
+    )
     return h.reads(None, temperature_c=5).reads("heating", temperature_c=20)
 
 

@@ -6,7 +6,7 @@ from app.hubs.discovery import Topics
 from tests.api.checks import refused
 from tests.conftest import api_of
 from tests.house import battery, car, dishwasher, heating, tank, when
-from tests.samples import at, home, outdoor, prices, solar
+from tests.samples import home, outdoor, prices, solar
 
 
 @pytest.fixture
@@ -38,7 +38,11 @@ def test_a_reading_moves_a_stores_level_and_its_plan(nightly):
 
 @pytest.mark.parametrize(
     ("store", "quantity", "near", "far"),
-    [(battery(), "level_percent", 11.5, 12), (heating(), "temperature_c", 20.1, 20.2), (tank(people=0), "temperature_c", 48.5, 47)],
+    [
+        (battery(), "level_percent", 11.5, 12),
+        (heating(), "temperature_c", 20.1, 20.2),
+        (tank(people=0), "temperature_c", 48.5, 47),
+    ],
 )
 def test_only_a_store_that_is_off_its_course_is_planned_again(nightly, store, quantity, near, far):
     h = nightly(store)
@@ -67,7 +71,12 @@ def test_the_outdoor_temperature_is_followed_by_the_degree_until_there_is_a_fore
 @pytest.mark.parametrize(("read_c", "is_due"), [(58, True), (59, False)])
 def test_a_tank_that_was_read_as_hot_starts_its_week_again(nightly, read_c, is_due):
     h = nightly(tank(max_c=50)).at("19 12:00")
-    h.upload([{"device": "tank", "at": when("18 12:00").isoformat(), "temperature_c": read_c}, {"device": "tank", "temperature_c": 46}])
+    h.upload(
+        [
+            {"device": "tank", "at": when("18 12:00").isoformat(), "temperature_c": read_c},
+            {"device": "tank", "temperature_c": 46},
+        ]
+    )
     assert (max(slot["levels"]["tank"] for slot in h.at("20 12:00").plan["slots"]) > 59.9) == is_due
 
 
@@ -105,7 +114,9 @@ def test_a_battery_runs_while_it_is_told_to_charge(nightly):
 
 
 def test_a_flexible_charge_is_told_its_power_and_until_when(house):
-    h = house("00:00", car(window=("01:00", "03:00"), energy_kwh=7, min_power_kw=1.4), power_limit_kw=7, tariff={"price": 0.3})
+    h = house(
+        "00:00", car(window=("01:00", "03:00"), energy_kwh=7, min_power_kw=1.4), power_limit_kw=7, tariff={"price": 0.3}
+    )
     h.put("/load", solar([0, 5, 2]))
     told = [h.at(now).status("car") for now in ("00:30", "01:00", "02:00")]
     assert [(s["run_now"], s["power_kw"], s["until"][11:16]) for s in told] == [
@@ -126,14 +137,20 @@ def test_past_the_end_of_a_plan_that_cannot_be_renewed_stores_do_as_they_would_a
     assert [(s["mode"], s["set_point_c"], s["until"]) for s in told] == [("follow", None, None), ("keep", 17, None)]
 
 
-@pytest.mark.parametrize("action", ["request", "change", "run-now", "skip", "restore", "started", "stopped", "finished"])
+@pytest.mark.parametrize(
+    "action", ["request", "change", "run-now", "skip", "restore", "started", "stopped", "finished"]
+)
 def test_a_store_has_no_jobs(nightly, action):
     assert "Battery is a store of energy" in refused(nightly(battery()).do("battery", action), 422)
 
 
 @pytest.mark.parametrize(
     ("reading", "field"),
-    [({"device": "battery", "kw": -3000}, "kw"), ({"device": "tank", "kw": 2000}, "kw"), ({"device": "tank", "grid_kw": 1}, "grid_kw")],
+    [
+        ({"device": "battery", "kw": -3000}, "kw"),
+        ({"device": "tank", "kw": 2000}, "kw"),
+        ({"device": "tank", "grid_kw": 1}, "grid_kw"),
+    ],
 )
 def test_an_impossible_reading_is_refused_by_field(nightly, reading, field):
     h = nightly(battery(), tank())

@@ -2,7 +2,8 @@ import socket
 
 import pytest
 
-from tests.samples import FIXTURES, PROBLEM, asking_home, cycle, home, prices
+from tests.house import CHEAP_NIGHT, battery, heating
+from tests.samples import FIXTURES, PROBLEM, asking_home, at, cycle, home, outdoor, prices, solar
 
 NORDPOOL = FIXTURES / "nordpool.json"
 
@@ -39,6 +40,23 @@ def test_plan_reports_in_words(run):
     assert "Would you mind" in out
 
 
+def test_plan_takes_forecasts_and_export_prices(run):
+    whole = home(heating(max_c=20), cycle(), tariff={"price": 0.3})
+    forecasts = ("--solar", solar([0, 9]), "--load", solar([2] * 3), "--outdoor", outdoor([5] * 48))
+    made = run("plan", whole, *forecasts, "--export-prices", prices([0.07] * 48), "--now", at("00:00"), "--json").json
+    assert (made["runs"][0]["start"], made["runs"][0]["energy_cost"]) == ("2026-01-14T01:00:00Z", 0.07)
+    assert (made["slots"][0]["kw"], made["slots"][0]["grid_kw"]) == ({"heating": 1}, 3)
+
+
+def test_plan_reports_each_stores_phases_and_note(run):
+    whole = home(battery(power_kw=2), heating(), tariff=CHEAP_NIGHT, base_load_kw=1)
+    out = run("plan", whole, "--now", at("00:00")).out
+    assert "Battery: 10% now." in out
+    assert "  today 02:00–04:00: charge at 2.0 kW. It buys" in out
+    assert "Heating: 20 °C now. The outdoor temperature isn’t known" in out
+    assert "keep, set to 20 °C. It keeps" in out
+
+
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
@@ -53,6 +71,8 @@ def test_plan_reports_in_words(run):
         (["plan", home(cycle()), "--prices", prices([1], currency="NOK")], "NOK"),
         (["plan", home(cycle()), "--prices", prices([1]), "--now", "2026-01-14T08:00"], "--now"),
         (["plan", home(cycle(), timezone="Moon")], "timezone"),
+        (["plan", asking_home(), "--outdoor", solar([1])], "3.json: intervals.0: has no temperature_c"),
+        (["plan", asking_home(), "--export-prices", NORDPOOL], "`whenabouts prices --series`"),
         (["serve", "--root-path", "energy"], "root_path"),
         (["nonsense"], "No such command"),
     ],

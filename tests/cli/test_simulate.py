@@ -1,6 +1,7 @@
 import pytest
 
-from tests.samples import cycle, home, hours, prices
+from tests.house import heating
+from tests.samples import cycle, home, hours, outdoor, prices, solar
 
 HOME = home(
     cycle(power_kw=2),
@@ -49,3 +50,9 @@ def test_a_faulty_simulation_is_refused(run, person, first, cause):
     failed = simulate(run, person, first=first)
     assert failed.code == 2
     assert cause in failed.err
+
+
+def test_a_simulation_takes_forecasts(run):
+    house, forecasts = home(heating(max_c=20)), ("--outdoor", outdoor([5] * 168), "--load", solar([2] * 168))
+    lived = simulate(run, {}, *forecasts, "--solar", solar([1] * 168), "--json", house=house).json
+    assert {(slot["kw"]["heating"], slot["grid_kw"]) for slot in lived["slots"]} == {(1, 2)}

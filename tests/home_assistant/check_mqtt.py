@@ -79,3 +79,15 @@ async def test_reports_and_readings_are_taken_from_the_broker(hass, state, serve
     for subject, payload, expected in (("started", "", "on"), ("finished", "", "off"), ("readings", '{"kw": 2}', "on")):
         await mqtt.async_publish(hass, f"{topic}/{subject}", payload)
         await eventually(lambda expected=expected: state("Washer Run now") == expected)
+
+
+async def test_stores_and_a_flexible_charge_have_sensors_that_follow_readings(hass, state, server, stores, eventually):
+    await eventually(lambda: state("Tank Mode") == "rest" and state("Car Planned power") == "0.0")
+    assert (state("Tank Set point"), state("Car Until"), state("Tank Run now")) == ("45.0", "unknown", None)
+    assert state("Tank Why").startswith("It is warm enough")
+    assert state("Battery Until").startswith("2026-01-1")
+    (level,) = (found for found in hass.states.async_all() if found.name == "Battery Expected level")
+    assert (level.state, level.attributes["unit_of_measurement"]) == ("0.0", "%")
+    readings = '{"readings": [{"device": "Battery", "level_percent": 80, "kw": -1}, {"grid_kw": -2}]}'
+    await mqtt.async_publish(hass, f"whenabouts/{server.home['id']}/readings", readings)
+    await eventually(lambda: state("Battery Expected level") == "80.0")

@@ -81,6 +81,21 @@ async def test_sensors_show_the_plan_and_names_stay_text(hass, hub, server):
     assert hass.states.get(by_name[f"{server.awkward_name} next start"].entity_id).state.startswith("2026-01-14T")
 
 
+async def test_stores_and_a_flexible_charge_have_sensors(stores, hass, hub, server):
+    def states(*names):
+        by_name = {state.name: state.state for state in hass.states.async_all()}
+        return [by_name[name] for name in names]
+
+    assert states("Tank mode", "Tank set point", "Battery expected level") == ["rest", "45.0", "0"]
+    assert states("Car planned power", "Car until") == ["0", "unavailable"]
+    assert states("Tank why")[0].startswith("It is warm enough")
+    server.call(f"{server.path}/devices/Car/request", {})
+    server.call(f"{server.path}/devices/Car/run-now", {})
+    await hub.poll()
+    assert states("Car planned power") == ["7.0"]
+    assert states("Car until")[0].startswith("2026-01-14T14:0")
+
+
 async def test_a_switch_goes_on_and_off_at_the_planned_times_and_the_run_is_confirmed(hub, server):
     for now, expected in (("19:59:00", "off"), ("20:00:01", "on"), ("20:59:00", "on"), ("21:00:01", "off")):
         server.start(f"2026-01-14T{now}Z")

@@ -112,6 +112,17 @@ def server(socket_enabled, tmp_path):
 
 
 @pytest.fixture
+def stores(server):
+    """Adds a battery, a tank and a car of variable power. Ask for it before what reads the home."""
+    for device in (
+        {"id": "Battery", "kind": "battery", "capacity_kwh": 10, "power_kw": 5, "level_percent": 0},
+        {"id": "Tank", "kind": "tank", "litres": 200, "power_kw": 2, "people": 0, "temperature_c": 55},
+        {"id": "Car", "kind": "charge", "energy_kwh": 14, "power_kw": 7, "min_power_kw": 1.4, "on_request": True},
+    ):
+        server.call(f"{server.path}/devices", device)
+
+
+@pytest.fixture
 def broker(socket_enabled, tmp_path):
     broker = Mosquitto(tmp_path)
     broker.start()

@@ -3,10 +3,8 @@
 from dataclasses import replace
 from itertools import groupby
 
-import numpy as np
 from sqlmodel import Session
 
-from app.home.stores import Battery
 from app.planner.outlook import Outlook
 from app.planner.situation import Situation
 from app.store.series import discounts
