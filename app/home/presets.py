@@ -119,6 +119,6 @@ def whole_demo_home(timezone: str, locale: str) -> Home:
         name="Demo solar home",
         power_limit_kw=11,
         export_price=0.05,
-        peak_tariff=peak_presets("EUR")["flanders"],
+        peak_tariff=PeakTariff(price_per_kw=4, minutes=15, minimum_kw=7),
         devices=[dict(device) | own.get(device.id, {}) for device in devices],
     )
