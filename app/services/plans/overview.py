@@ -38,6 +38,13 @@ class Row(NamedTuple):
     progress: Progress
 
 
+class StoreLevel(NamedTuple):
+    """With no recent reading, it is what the plan expects."""
+
+    value: float
+    is_read: bool
+
+
 class Peak(NamedTuple):
     """The month's figure under a peak tariff, in kW: so far, and once the plan has been carried out."""
 
@@ -61,8 +68,7 @@ class Overview:
     last_reply: answers.Asked | None
     outlook: Outlook | None
     records: Mapping[str, Record]
-    # By store: its level now.
-    levels: dict[str, float]
+    levels: dict[str, StoreLevel]
     # By idle device: when a job that was requested now would have to be done.
     deadlines: dict[str, datetime]
     peak: Peak | None
@@ -100,14 +106,16 @@ def overview(ctx: Context, home_id: str) -> Overview:
     )
 
 
-def _levels(known: Situation, outlook: Outlook) -> dict[str, float]:
+def _levels(known: Situation, outlook: Outlook) -> dict[str, StoreLevel]:
     """A reading close to the plan makes no new plan, but whoever gave it expects to see it."""
     levels = {}
     for course in outlook.courses:
         level, seen = outlook.level_at(course, known.now), known.record(course.device.id).level
         if seen and seen != course.reading:
             level += seen.value - outlook.level_at(course, seen.at)
-        levels[course.device.id] = min(max(level, 0), 100) if isinstance(course.device, Battery) else level
+        if isinstance(course.device, Battery):
+            level = min(max(level, 0), 100)
+        levels[course.device.id] = StoreLevel(level, seen is not None and seen.at > known.now - HOUR)
     return levels
 
 
