@@ -2,6 +2,8 @@
 
 import pytest
 
+from app.jobs.habits import Record
+from app.services.plans import books
 from tests.samples import charge, cycle, home
 from tests.web.filling import Forms, submit
 
@@ -167,3 +169,10 @@ def test_a_peak_tariff_starts_from_a_countrys_rules_and_can_be_removed(web, api,
     assert (tariff["price_per_kw"], tariff["minutes"], tariff["minimum_kw"], tariff.get("steps")) == (45, 15, 2.5, None)
     web.post(f"{path}/peak-tariff/delete")
     assert api.get(path).json().get("peak_tariff") is None
+
+
+def test_a_heatings_form_says_what_its_readings_have_shown(web, app, create):
+    path = create(home(DEVICES[2]))
+    with app.state.ctx.db.write() as session:
+        books.keep(session, path.removeprefix("/homes/"), "radiator", Record(loss_kw_per_k=0.03127))
+    assert "Its readings show 0.0313." in web.get(f"{path}/devices/radiator").text
