@@ -1,13 +1,15 @@
 """A battery: it loses on the way in and on the way out, and wears."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from app.planner.flows.grid import Meter
-from app.planner.flows.part import Part, stored
-from app.planner.flows.program import Floats
-from app.planner.flows.rounding import NotBoth
+from app.planner.flows.part import Part, Stored
+from app.planner.flows.program import NOTHING, Floats, Program
+from app.planner.flows.rounding import Fix, NotBoth
 
 # For each kWh and hour outside its bounds. It gets there only by starting there.
 OUTSIDE = 5
@@ -38,17 +40,23 @@ class BatteryFlow(Part):
         meter.draw(self._in)
         meter.draw(self._out, -1)
 
-        penalties = None if self.low <= self.start <= self.high else (OUTSIDE * hours, OUTSIDE * hours)
-        rows = stored(program, np.ones(steps), 0 * hours, self.start, (self.low, self.high), penalties, self.worth)
-        program.enter(rows, self._in, hours * self.efficiency)
-        program.enter(rows, self._out, -hours / self.efficiency)
+        bounds, penalty = (self.low, self.high), OUTSIDE * hours
+        self._level = level = Stored(
+            program, self.start, np.ones(steps), 0 * hours, bounds, (penalty, penalty), self.worth
+        )
+        program.high[level.below], program.high[level.above] = (
+            max(self.low - self.start, 0),
+            max(self.start - self.high, 0),
+        )
+        program.enter(level.rows, self._in, hours * self.efficiency)
+        program.enter(level.rows, self._out, -hours / self.efficiency)
 
         # At a negative price, wasting energy pays. Charging and discharging at least have to share the step.
         if len(wasteful := np.flatnonzero(np.minimum(meter.grid.prices, meter.grid.export_prices) < 0)):
             sharing = program.rows(len(wasteful), high=1)
             for columns, most in ((self._in, self.charge_kw), (self._out, self.discharge_kw)):
                 program.enter(sharing, columns[wasteful], 1 / max(most, 1e-3))
-        meter.rules.append(NotBoth(self._out, self._in))
+        meter.rules += [self, NotBoth(self._out, self._in)]
         if self.exports:
             meter.most_exported += self.discharge_kw
         else:
@@ -60,6 +68,11 @@ class BatteryFlow(Part):
     def adapt(self, meter: Meter) -> None:
         if not self.grid_charging:
             meter.program.high[self._in] = np.minimum(self.charge_kw, meter.surplus)
+
+    def fixes(self, program: Program) -> Iterator[Fix]:
+        """Below its reserve, it gives nothing."""
+        if (broken := np.minimum(program.values[self._out], program.values[self._level.below]) > NOTHING).any():
+            yield partial(program.close, self._out[broken])
 
     def power(self, values: Floats) -> Floats:
         return values[self._in] - values[self._out]

@@ -9,7 +9,7 @@ import numpy as np
 
 from app.planner.flows.grid import Meter
 from app.planner.flows.part import Part
-from app.planner.flows.program import NOTHING, Floats, Indices, Mask, Program
+from app.planner.flows.program import NOTHING, Floats, Mask, Program
 from app.planner.flows.rounding import Fix
 
 # For each kWh that is missing in the end, and for each hour that an urgent one waits.
@@ -18,6 +18,8 @@ SHORT, WAITING = 60, 30
 DELAY = 1e-4
 # For each kW of a steady charge's highest power.
 HASTE = 0.005
+# For a last step that is cut short, and so has a mean below the least power.
+CUT = 0.05
 
 
 @dataclass
@@ -59,9 +61,9 @@ class ChargeFlow(Part):
         whole = max(self.need, math.ceil(self.need / (self.max_kw * step) - NOTHING) * self.min_kw * step)
         self._shortest = max(min(self.shortest, int((whole + self.extra) / max(self.min_kw * step, NOTHING))), 1)
         total, self._spare = program.rows(1, whole, whole), whole - self.need
-        self._over = program.columns(1, cost=meter.surcharge)
+        self._short, self._over, self._cut = (program.columns(1, cost=cost) for cost in (SHORT, meter.surcharge, CUT))
         program.enter(total, self._power, hours)
-        program.enter(total, program.columns(1, cost=SHORT))
+        program.enter(total, self._short)
         program.enter(total, self._over, -1)
 
         self._extra = program.columns(steps * (self.extra > 0), cost=-self.extra_worth * hours if self.extra else 0)
@@ -98,17 +100,15 @@ class ChargeFlow(Part):
     def levels(self, power: Floats) -> Floats:
         return np.append(0, (self._hours * power).cumsum())
 
-    def taken(self, values: Floats) -> float:
-        """The kWh after which it is cut short, if it is."""
-        drawn = float(self._hours @ self.power(values))
-        return min(drawn, self.need + self.extra, max(drawn - values.item(self._over[0]) - self._spare, self.need))
-
     def fixes(self, program: Program) -> Iterator[Fix]:
         power = self.power(program.values)
+        if (program.low[self._power] == program.high[self._power]).all():
+            return
         broken = (power > 0) & (power < self.min_kw - NOTHING)
         for first, stop in self._too_short(power > 0):
             broken[first:stop] = True
         if not broken.any():
+            yield from self._fixes_for_too_much(program, power)
             return
         # Enough runs to hold the energy of the broken steps, those that are more on than off, or none.
         largest_first = np.flatnonzero(broken)[np.argsort(-power[broken], kind="stable")]
@@ -117,10 +117,30 @@ class ChargeFlow(Part):
         for steps in {steps.tobytes(): steps for steps in raised}.values():
             yield partial(self._settle, program, broken, steps)
 
-    def _too_short(self, is_on: Mask) -> list[tuple[int, int]]:
+    def _fixes_for_too_much(self, program: Program, power: Floats) -> Iterator[Fix]:
+        """Fewer steps at more power, or else a last step that is cut short."""
+        over = program.values.item(self._over[0])
+        wanted = max(float(self._hours @ power) - over - self._spare, min(self.need, float(self._hours @ power)))
+        if float(self._hours @ power) <= wanted + NOTHING:
+            return
+        for first, stop in self._runs(power > 0)[-3:] if over > NOTHING else ():
+            if first > 0 or not self.stays_on:
+                yield partial(program.close, self._power[stop - 1 if stop - first > self._shortest else first : stop])
+        yield partial(self._cut_short, program, np.diff(self.levels(power).clip(max=wanted)) / self._hours)
+
+    def _cut_short(self, program: Program, power: Floats) -> None:
+        program.low[self._power] = program.high[self._power] = power
+        # No more is missing than was rounded up.
+        program.cost[self._short] *= not self._spare
+        program.low[self._cut] = 1
+
+    @staticmethod
+    def _runs(is_on: Mask) -> list[tuple[int, int]]:
         edges = np.flatnonzero(np.diff(is_on, prepend=False, append=False)).tolist()
-        runs = zip(edges[::2], edges[1::2], strict=True)
-        return [(a, b) for a, b in runs if b - a < self._shortest and (a > 0 or self.stays_on is None)]
+        return list(zip(edges[::2], edges[1::2], strict=True))
+
+    def _too_short(self, is_on: Mask) -> list[tuple[int, int]]:
+        return [(a, b) for a, b in self._runs(is_on) if b - a < self._shortest and (a > 0 or self.stays_on is None)]
 
     def _raised(self, program: Program, power: Floats, steps: list[int], owed: float) -> Mask:
         """Whole runs around these steps, until they draw the kW that are `owed`."""
@@ -142,6 +162,5 @@ class ChargeFlow(Part):
         return raised
 
     def _settle(self, program: Program, broken: Mask, raised: Mask) -> None:
-        closed: Indices = self._power[broken & ~raised]
         program.low[self._power[raised]] = max(self.min_kw, 100 * NOTHING)
-        program.low[closed] = program.high[closed] = 0
+        program.close(self._power[broken & ~raised])

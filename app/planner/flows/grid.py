@@ -71,6 +71,11 @@ class Meter:
         program.high[self.imported] = (load + np.minimum(self.most_drawn, self.room)).clip(min=0)
         program.high[self.exported] = (self.most_exported - load).clip(0, grid.export_limit)
         program.high[self.lost] = (self.surplus - grid.export_limit).clip(min=0)
+        if grid.export_limit < np.inf:
+            # At a negative price, it would rather lose the sun than export it. It can't, so both cost their mean.
+            is_costly = (grid.export_prices < 0) & (self.surplus > grid.export_limit)
+            mean = -grid.hours * grid.export_prices * grid.export_limit / self.surplus.clip(min=1e-3)
+            program.cost[self.exported[is_costly]] = program.cost[self.lost[is_costly]] = mean[is_costly]
         for columns in (self.imported[both], self.exported[both]) if len(both) else ():
             program.reenter(self._sharing, columns, 1 / program.high[columns].clip(min=1e-3))
 

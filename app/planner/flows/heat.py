@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.planner.flows.grid import Meter
-from app.planner.flows.part import Part, stored
+from app.planner.flows.part import Part, Stored
 from app.planner.flows.program import Floats
 
 # For each kWh of heat and each hour below and above the range. Warmth comes before a peak fee, and before a car.
@@ -39,8 +39,8 @@ class HeatFlow(Part):
         # The program counts heat and not degrees, so that a tank and a house weigh alike.
         start, bounds = self.mass * self.start, (self.mass * self.low, self.mass * self.high)
         penalties = TOO_COLD * hours, TOO_WARM * hours
-        rows = stored(program, self._kept, self._gained, start, bounds, penalties, self.worth)
-        program.enter(rows, self._power, self._per_kw)
+        heat = Stored(program, start, self._kept, self._gained, bounds, penalties, self.worth)
+        program.enter(heat.rows, self._power, self._per_kw)
 
     def power(self, values: Floats) -> Floats:
         return values[self._power]

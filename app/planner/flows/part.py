@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from app.planner.flows.grid import Meter
-from app.planner.flows.program import Floats, Indices, Program
+from app.planner.flows.program import Floats, Program
 
 
 class Part(ABC):
@@ -28,25 +28,26 @@ class Part(ABC):
         """At the start of each step, and at the end of the last."""
 
 
-def stored(
-    program: Program,
-    kept: Floats,
-    gained: Floats,
-    start: float,
-    bounds: tuple[ArrayLike, ArrayLike],
-    penalties: tuple[Floats, Floats] | None,
-    worth: float,
-) -> Indices:
-    """A level that after each step is `kept` times what it was, plus `gained`, plus what is entered into these rows.
+class Stored:
+    """A level that after each step is `kept` times what it was, plus `gained`, plus what is entered into `rows`.
 
-    With `penalties` for being below and above them, its bounds give way. `worth` is for a unit that is left at the end.
+    Its bounds give way, by `below` and `above`, at the `penalties`. `worth` is for a unit that is left at the end.
     """
-    count, known = len(kept), gained + np.append(kept[0] * start, np.zeros(len(kept) - 1))
-    rows, parts = program.rows(count, -known, -known), [(program.columns(count, *bounds), 1)]
-    if penalties:
-        parts += [(program.columns(count, cost=penalties[0]), -1), (program.columns(count, cost=penalties[1]), 1)]
-    for columns, sign in parts:
-        program.enter(rows, columns, -sign)
-        program.enter(rows[1:], columns[:-1], sign * kept[1:])
-        program.cost[columns[-1]] -= sign * worth
-    return rows
+
+    def __init__(
+        self,
+        program: Program,
+        start: float,
+        kept: Floats,
+        gained: Floats,
+        bounds: tuple[ArrayLike, ArrayLike],
+        penalties: tuple[Floats, Floats],
+        worth: float,
+    ) -> None:
+        count, known = len(kept), gained + np.append(kept[0] * start, np.zeros(len(kept) - 1))
+        self.rows = program.rows(count, -known, -known)
+        self.below, self.above = (program.columns(count, cost=penalty) for penalty in penalties)
+        for columns, sign in ((program.columns(count, *bounds), 1), (self.below, -1), (self.above, 1)):
+            program.enter(self.rows, columns, -sign)
+            program.enter(self.rows[1:], columns[:-1], sign * kept[1:])
+            program.cost[columns[-1]] -= sign * worth

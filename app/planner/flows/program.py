@@ -59,6 +59,9 @@ class Program:
         for entry in zip(rows.tolist(), columns.tolist(), factors.tolist(), strict=True):
             self._highs.changeCoeff(*entry)
 
+    def close(self, columns: Indices) -> None:
+        self.low[columns] = self.high[columns] = 0
+
     def solve(self) -> bool:
         """Whether it has a solution. If not, `values` stay as they were."""
         self._send()

@@ -70,9 +70,9 @@ class NotBoth:
         for side, goes in enumerate((~keeps_one, keeps_one)):
             columns, rivals = pairs[side, goes], pairs[1 - side, goes]
             if not self.is_grid[side]:
-                program.high[columns] = 0
+                program.close(columns)
                 continue
             # If a surcharge has not been enough, the grid is needed there.
             is_needed = (program.cost[columns] >= self.surcharge / 2) & (not self.is_grid[1 - side])
-            program.high[rivals[is_needed]] = 0
+            program.close(rivals[is_needed])
             program.cost[columns] += np.where(is_needed, 0, self.surcharge)

@@ -176,12 +176,13 @@ class ChargeModel:
         """Between its runs the step is full power, which is what it draws if it is started by hand."""
         stage, power = self.stage, self.flow.power(solution.values).round(6)
         edges = np.flatnonzero(np.diff(power > 0, prepend=False, append=False)).tolist()
-        told = [kw or self.flow.max_kw for kw in (*power.tolist(), 0)]
+        # A step whose mean is below the least power is cut short.
+        told = [max(kw, self.flow.min_kw) if kw else self.flow.max_kw for kw in (*power.tolist(), 0)]
         steps = [step for step in self._job.steps if step.at < stage.situation.now]
         for edge, kw in enumerate(told):
             if not steps or steps[-1].kw != kw:
                 steps.append(Step(at=stage.at(edge), kw=kw))
-        left, runs = self.flow.taken(solution.values), []
+        left, runs = float(stage.grid.hours @ power), []
         for first, stop in zip(edges[::2], edges[1::2], strict=True):
             if left > 1e-4:
                 runs.append(run_by(steps, stage.at(first), stage.at(stop), left))

@@ -93,7 +93,7 @@ class Linear:
         powers = solution.power[: len(self.stores)]
         outlook = Outlook(
             start=self.stage.situation.now,
-            grid_kw=_short(solution.net),
+            grid_kw=_short(solution.net.clip(min=-grid.export_limit)),
             prices=_short(true.prices),
             spare_kwh=_short(true.spare),
             free_kw=None if true.free_kw is None else _short(true.free_kw),

@@ -198,8 +198,8 @@ class _Heated(_Told):
 
     def note(self) -> Message | None:
         store, low, device = self.model.store, self.flow.low, the(self.model.store.name)
-        if (short := low - self.levels).max() > 2 * SOME_K:
-            worst, (cold,) = int(short.argmax()), (short > 2 * SOME_K).nonzero()
+        if (short := low - self.levels).max() > SOME_K:
+            worst, (cold,) = int(short.argmax()), (short > SOME_K).nonzero()
             if cold[-1] + 1 == len(cold) < len(low) and self.levels[worst] >= self.flow.start:
                 when = moment(self.stage.at(len(cold) + 1))
                 return _(
@@ -225,10 +225,11 @@ class _Heated(_Told):
                 "The outdoor temperature isn’t known, so {guess} is assumed. A forecast or a reading would help.",
                 guess=celsius(GUESSED_OUTDOOR_C),
             )
-        if self.levels.max() > self.flow.high.max() + 10 * SOME_K and self.model.hygiene_step is None:
-            warmest = int(self.levels.argmax())
+        over = self.levels - self.flow.high
+        if over.max() > SOME_K and not self.model.is_being_disinfected:
+            warmest = int(over.argmax())
             return _(
-                "{device} is above {high} with no heating, at {level} {when}.",
+                "{device} can’t stay below {high}, and is at {level} {when}.",
                 device=device,
                 high=celsius(self.flow.high[warmest]),
                 level=celsius(self.levels[warmest]),

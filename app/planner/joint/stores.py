@@ -140,6 +140,12 @@ class StoreModel:
             moments += [at for edge in hot if (at := situation.outlook.horizon.at(edge)) <= situation.now]
         return max(filter(None, moments))
 
+    @property
+    def is_being_disinfected(self) -> bool:
+        """Then a tank is above its range on purpose: on the way to 60 °C, or back."""
+        was_hot = self.hot_at and self._before and self.hot_at > self.stage.situation.now - DAY / 2
+        return self.hygiene_step is not None or bool(was_hot and self._start <= HYGIENE_C + 1)
+
     @cached_property
     def hygiene_step(self) -> int | None:
         """The step at whose end a tank must be at 60 °C: after the cheapest hours to heat it before that is due."""
