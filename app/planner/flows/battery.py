@@ -38,7 +38,7 @@ class BatteryFlow(Part):
         self._in = program.columns(steps, high=self.charge_kw, cost=np.where(meter.grid.load < 0, early, early[::-1]))
         self._out = program.columns(steps, high=self.discharge_kw, cost=self.wear * hours + early)
         meter.draw(self._in)
-        meter.draw(self._out, -1)
+        meter.give(self._out)
 
         bounds, penalty = (self.low, self.high), OUTSIDE * hours
         self._level = level = Stored(
@@ -69,7 +69,7 @@ class BatteryFlow(Part):
         if not self.grid_charging:
             meter.program.high[self._in] = np.minimum(self.charge_kw, meter.surplus)
 
-    def fixes(self, program: Program) -> Iterator[Fix]:
+    def fixes(self, program: Program, *, one_step: bool) -> Iterator[Fix]:
         """Below its reserve, it gives nothing."""
         if (broken := np.minimum(program.values[self._out], program.values[self._level.below]) > NOTHING).any():
             yield partial(program.close, self._out[broken])

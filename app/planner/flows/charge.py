@@ -51,6 +51,12 @@ class ChargeFlow(Part):
         self._power = program.columns(steps, high=self.max_kw, cost=meter.early(DELAY) + self.bias * hours)
         meter.draw(self._power)
         meter.rules.append(self)
+        # Where the sun leaves less than its least power, it can't have the sun alone. This spares most of the rounding.
+        dim = np.flatnonzero((meter.surplus > 0) & (meter.surplus < self.min_kw))
+        topped_up = program.rows(len(dim), high=0)
+        program.enter(topped_up, self._power[dim], 1 - meter.surplus[dim] / max(self.min_kw, NOTHING))
+        for source in meter.sources:
+            program.enter(topped_up, source[dim], -1)
         if self.is_steady:
             below_the_highest = program.rows(steps, high=0)
             program.enter(below_the_highest, self._power)
@@ -92,7 +98,7 @@ class ChargeFlow(Part):
             kept_on &= (self.min_kw * self._hours.cumsum() <= self.need + self.extra)[: self.stays_on]
             program.low[self._power[: self.stays_on]] = self.min_kw * kept_on
         if self.extra:
-            program.high[self._extra] = np.where(self.extra_from_grid, self.max_kw, meter.surplus)
+            program.high[self._extra] = np.where(self.extra_from_grid, self.max_kw, meter.surplus * (meter.surplus >= self.min_kw))
 
     def power(self, values: Floats) -> Floats:
         return np.where(values[self._power] > NOTHING, values[self._power], 0)
@@ -100,7 +106,7 @@ class ChargeFlow(Part):
     def levels(self, power: Floats) -> Floats:
         return np.append(0, (self._hours * power).cumsum())
 
-    def fixes(self, program: Program) -> Iterator[Fix]:
+    def fixes(self, program: Program, *, one_step: bool) -> Iterator[Fix]:
         power = self.power(program.values)
         if (program.low[self._power] == program.high[self._power]).all():
             return
@@ -110,6 +116,8 @@ class ChargeFlow(Part):
         if not broken.any():
             yield from self._fixes_for_too_much(program, power)
             return
+        if one_step:
+            broken = np.arange(len(power)) == np.where(broken, power, 0).argmax()
         # Enough runs to hold the energy of the broken steps, those that are more on than off, or none.
         largest_first = np.flatnonzero(broken)[np.argsort(-power[broken], kind="stable")]
         choices = (largest_first, largest_first[power[largest_first] >= self.min_kw / 2], largest_first[:0])

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from app.planner.flows.charge import ChargeFlow
 from app.planner.flows.grid import Grid, Meter
 from app.planner.flows.part import Part
 from app.planner.flows.peak import PeakFee
@@ -36,7 +37,8 @@ class Flows:
         self.grid, self.parts, self._fees = grid, parts, fees
         self._program = Program()
         self._meter = Meter(self._program, grid)
-        for part in parts:
+        # A charge has to know every source.
+        for part in sorted(parts, key=lambda part: isinstance(part, ChargeFlow)):
             part.join(self._meter)
         for fee in fees:
             fee.join(self._meter)

@@ -45,15 +45,21 @@ class Meter:
         # The most that the parts can draw, and can give to the grid.
         self.most_drawn, self.most_exported = np.zeros((2, self.steps))
         self.surplus, self.room = (-grid.load).clip(min=0), grid.room
+        self.sources = [self.imported]
         self.surcharge = 2 * float(1 + np.abs([grid.prices, grid.export_prices]).max())
         self.rules: list[Rule] = [
             NotBoth(self.imported, columns, (True, True), self.surcharge) for columns in (self.exported, self.lost)
         ]
 
-    def draw(self, columns: Indices, sign: float = 1) -> None:
-        self.program.enter(self.balance, columns, -sign)
-        self.program.enter(self._limit, columns, sign)
-        self.most_drawn += self.program.high[columns] * (sign > 0)
+    def draw(self, columns: Indices) -> None:
+        self.program.enter(self.balance, columns, -1)
+        self.program.enter(self._limit, columns)
+        self.most_drawn += self.program.high[columns]
+
+    def give(self, columns: Indices) -> None:
+        self.program.enter(self.balance, columns)
+        self.program.enter(self._limit, columns, -1)
+        self.sources.append(columns)
 
     def never_with(self, columns: Indices, grid_columns: Indices) -> None:
         self.rules.append(NotBoth(columns, grid_columns, (False, True), self.surcharge))

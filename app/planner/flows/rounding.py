@@ -6,6 +6,7 @@ Its solution seldom breaks these. Where it does, the steps in question are settl
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import count
 from typing import Protocol
 
 import numpy as np
@@ -16,16 +17,36 @@ from app.planner.flows.program import NOTHING, Floats, Indices, Mask, Program
 Fix = Callable[[], None]
 # A fix that costs less than this is taken without a look at the others.
 GOOD_ENOUGH = 0.002
+# If all the fixes cost more than this, they are made again, and this many of them one step at a time.
+WORTH_MORE_CARE, CAREFUL_STEPS = 0.03, 24
 
 
 class Rule(Protocol):
-    def fixes(self, program: Program) -> Iterator[Fix]:
-        """Ways to mend the solution, the likeliest first, or none if it holds."""
+    def fixes(self, program: Program, *, one_step: bool) -> Iterator[Fix]:
+        """Ways to mend the solution, the likeliest first, or none if it holds. All at once, or in `one_step`."""
 
 
 def settle(program: Program, rules: Sequence[Rule], lowest: Floats) -> None:
-    """Each fix takes away some freedom for good, so this ends. With its `lowest` bounds, any program is feasible."""
-    while fixes := next(filter(None, (list(rule.fixes(program)) for rule in rules)), None):
+    """Quickly, and if that costs much, once more with care. With its `lowest` bounds, any program is feasible."""
+    relaxed, bound = program.terms.copy(), program.objective
+    _dive(program, rules, lowest, 0)
+    if program.objective > bound + WORTH_MORE_CARE:
+        quick, objective = program.terms.copy(), program.objective
+        program.terms[:] = relaxed
+        program.solve()
+        _dive(program, rules, lowest, CAREFUL_STEPS)
+        if program.objective > objective:
+            program.terms[:] = quick
+            program.solve()
+            _dive(program, rules, lowest, 0)
+
+
+def _dive(program: Program, rules: Sequence[Rule], lowest: Floats, single_steps: int) -> None:
+    """Each fix takes away some freedom for good, so this ends."""
+    for depth in count():
+        offers = (list(rule.fixes(program, one_step=depth < single_steps)) for rule in rules)
+        if not (fixes := next(filter(None, offers), None)):
+            return
         before, objective, tried = program.terms.copy(), program.objective, []
         for fix in fixes:
             program.terms[:] = before
@@ -54,10 +75,12 @@ class NotBoth:
     is_grid: tuple[bool, bool] = (False, False)
     surcharge: float = 0
 
-    def fixes(self, program: Program) -> Iterator[Fix]:
+    def fixes(self, program: Program, *, one_step: bool) -> Iterator[Fix]:
         one, other = program.values[self.one], program.values[self.other]
         if not (broken := (one > NOTHING) & (other > NOTHING)).any():
             return
+        if one_step:
+            broken = np.arange(len(one)) == np.minimum(one, other).argmax()
         pairs = np.array([self.one[broken], self.other[broken]])
         by_size = one[broken] >= other[broken]
         # Where it pays to do both, it pays to take turns.
