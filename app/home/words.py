@@ -40,7 +40,18 @@ _locale = lru_cache(maxsize=64)(Locale.parse)
 # A plan words the same few quarter hours again and again, and Babel takes a while over each.
 @lru_cache(maxsize=1024)
 def _short_time(wall: time, locale: str) -> str:
-    return format_time(wall, "short", locale=locale)
+    return format_time(wall, "short", locale=_locale(locale))
+
+
+@lru_cache(maxsize=1024)
+def _money_to(amount: float, digits: int, currency: str, locale: str) -> str:
+    pattern = _locale(locale).currency_formats["standard"].pattern.replace(".00", "." + "0" * digits if digits else "")
+    return _spaced(format_currency(amount, currency, pattern, _locale(locale), currency_digits=False))
+
+
+@lru_cache(maxsize=1024)
+def _number(value: float, locale: str) -> str:
+    return format_decimal(value, locale=_locale(locale))
 
 
 @dataclass(frozen=True)
@@ -89,12 +100,10 @@ class Words:
         return self._money_to(per_kwh, 3 if self.home.scale < 50 else 1)
 
     def _money_to(self, amount: float, digits: int) -> str:
-        pattern = _locale(self.home.locale).currency_formats["standard"].pattern
-        pattern = pattern.replace(".00", "." + "0" * digits if digits else "")
-        return _spaced(format_currency(amount, self.home.currency, pattern, self.home.locale, currency_digits=False))
+        return _money_to(round(amount, digits + 3), digits, self.home.currency, self.home.locale)
 
     def number(self, value: float) -> str:
-        return format_decimal(round(value, 2), locale=self.home.locale)
+        return _number(round(value, 2), self.home.locale)
 
     def power(self, kw: float) -> str:
         return f"{self.number(kw)} kW"
@@ -136,7 +145,7 @@ class Words:
         return self.say(_("on {date}", date=self.calendar_date(local.date())))
 
     def weekday(self, moment: datetime) -> str:
-        return format_date(moment.astimezone(self.home.zone), "EEEE", locale=LANGUAGE)
+        return format_date(moment.astimezone(self.home.zone), "EEEE", locale=_locale(LANGUAGE))
 
     def moment(self, moment: datetime) -> str:
         return self.say(_("{day} at {time}", day=self.day(moment), time=self.clock(moment)))

@@ -79,6 +79,14 @@ def test_a_battery_exports_only_if_it_may():
     assert "export" in modes(made)
 
 
+@pytest.mark.parametrize(("level", "left_out"), [(100, 0), (0, 1)])
+def test_a_battery_makes_room_under_the_limit_only_if_it_has_the_energy(level, left_out):
+    cycles = [cycle(name, ("00:00", "01:00"), power_kw=3) for name in "ab"]
+    made = plan(*cycles, BATTERY | {"level_percent": level}, power_limit_kw=4)
+    assert len(made.unplanned) == left_out
+    assert max(sum(slot.kw.values()) for slot in made.slots) <= 4 + 1e-6
+
+
 def test_a_battery_below_its_reserve_fills_it_first():
     made = plan(BATTERY | {"min_percent": 50, "level_percent": 5}, tariff=FLAT, base_load_kw=1)
     assert [slot.levels["battery"] for slot in made.slots[3:]] == [50] * 189
@@ -87,12 +95,11 @@ def test_a_battery_below_its_reserve_fills_it_first():
 def test_with_a_battery_the_night_is_not_worth_asking_about():
     def question(*more):
         described = asking_home()
-        return make_plan(
-            Situation(Home.model_validate(described | {"devices": [*described["devices"], *more]}), at("00:00"))
-        )
+        described["devices"] += more
+        return make_plan(Situation(Home.model_validate(described), at("12:00")))
 
     assert "€0.90" in question().plan.question.stake
-    assert question(BATTERY | {"efficiency": 1, "power_kw": 7}).plan.question is None
+    assert question(BATTERY | {"efficiency": 1, "power_kw": 7, "level_percent": 100}).plan.question is None
 
 
 @pytest.mark.parametrize("strategy", solver.STRATEGIES)

@@ -88,7 +88,7 @@ class ChargeFlow(Part):
             program.enter(program.rows(1, high=self.urgent), urgent, hours)
 
     def adapt(self, meter: Meter) -> None:
-        program, is_open = meter.program, self.allowed & (meter.room >= self.min_kw - NOTHING)
+        program, is_open = meter.program, self.allowed & (meter.room + meter.most_given >= self.min_kw - NOTHING)
         for first, stop in self._too_short(is_open):
             is_open[first:stop] = False
         program.high[self._power] = self.max_kw * is_open
@@ -98,7 +98,9 @@ class ChargeFlow(Part):
             kept_on &= (self.min_kw * self._hours.cumsum() <= self.need + self.extra)[: self.stays_on]
             program.low[self._power[: self.stays_on]] = self.min_kw * kept_on
         if self.extra:
-            program.high[self._extra] = np.where(self.extra_from_grid, self.max_kw, meter.surplus * (meter.surplus >= self.min_kw))
+            program.high[self._extra] = np.where(
+                self.extra_from_grid, self.max_kw, meter.surplus * (meter.surplus >= self.min_kw)
+            )
 
     def power(self, values: Floats) -> Floats:
         return np.where(values[self._power] > NOTHING, values[self._power], 0)

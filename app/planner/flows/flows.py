@@ -29,6 +29,7 @@ class Solution:
     net: Floats
     prices: Floats
     free_kw: Floats
+    is_overloaded: bool
     values: Floats
 
 
@@ -90,4 +91,5 @@ class Flows:
         for fee in self._fees:
             free_kw[fee.periods >= 0] = fee.free_kw(program)
         net = self.grid.load + np.asarray(mean_kw) + power.sum(axis=0)
-        return Solution(self._cost, power, net, self._meter.prices, free_kw, program.values)
+        is_overloaded = bool(program.values[self._meter.overload].max() > 1e-4)
+        return Solution(self._cost, power, net, self._meter.prices, free_kw, is_overloaded, program.values)

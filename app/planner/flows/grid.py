@@ -8,6 +8,9 @@ from numpy.typing import ArrayLike
 from app.planner.flows.program import Floats, Indices, Program
 from app.planner.flows.rounding import NotBoth, Rule
 
+# For each kWh.
+OVERLOAD = 5_000
+
 
 @dataclass(frozen=True)
 class Grid:
@@ -37,13 +40,16 @@ class Meter:
         self.balance, self._limit = program.rows(self.steps), program.rows(self.steps)
         for columns, sign in ((self.imported, 1), (self.exported, -1), (self.lost, -1)):
             program.enter(self.balance, columns, sign)
+        # What the jobs are over the limit, and no battery makes up for.
+        self.overload = program.columns(self.steps, cost=OVERLOAD * grid.hours)
+        program.enter(self._limit, self.overload, -1)
         # Where it pays to buy and sell at once, the two at least have to share the step.
         self._pays_both = np.flatnonzero(grid.prices < grid.export_prices)
         self._sharing = program.rows(len(self._pays_both), high=1)
         for columns in (self.imported, self.exported):
             program.enter(self._sharing, columns[self._pays_both])
-        # The most that the parts can draw, and can give to the grid.
-        self.most_drawn, self.most_exported = np.zeros((2, self.steps))
+        # The most that the parts can draw, can give, and can give to the grid.
+        self.most_drawn, self.most_given, self.most_exported = np.zeros((3, self.steps))
         self.surplus, self.room = (-grid.load).clip(min=0), grid.room
         self.sources = [self.imported]
         self.surcharge = 2 * float(1 + np.abs([grid.prices, grid.export_prices]).max())
@@ -60,6 +66,7 @@ class Meter:
         self.program.enter(self.balance, columns)
         self.program.enter(self._limit, columns, -1)
         self.sources.append(columns)
+        self.most_given += self.program.high[columns]
 
     def never_with(self, columns: Indices, grid_columns: Indices) -> None:
         self.rules.append(NotBoth(columns, grid_columns, (False, True), self.surcharge))
@@ -72,9 +79,10 @@ class Meter:
         """Sets what the jobs draw in each step."""
         program, grid, both = self.program, self.grid, self._pays_both
         load = grid.load + np.asarray(mean_kw)
-        self.surplus, self.room = (-load).clip(min=0), (grid.room - np.asarray(highest_kw)).clip(min=0)
+        self.surplus, self.room = (-load).clip(min=0), grid.room - np.asarray(highest_kw)
         program.row_bounds[:, self.balance], program.row_bounds[1, self._limit] = load, self.room
-        program.high[self.imported] = (load + np.minimum(self.most_drawn, self.room)).clip(min=0)
+        program.high[self.overload] = (-self.room).clip(min=0)
+        program.high[self.imported] = (load + self.room.clip(0, self.most_drawn)).clip(min=0)
         program.high[self.exported] = (self.most_exported - load).clip(0, grid.export_limit)
         program.high[self.lost] = (self.surplus - grid.export_limit).clip(min=0)
         if grid.export_limit < np.inf:

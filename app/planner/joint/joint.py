@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from app.jobs.model import Job
 from app.jobs.steps import Step
@@ -33,6 +33,14 @@ class Joint:
     situation: Situation
     commitments: Sequence[Commitment]
     over: Sequence[Job]
+    leans_on_batteries: bool = True
+
+    @classmethod
+    def of(cls, situation: Situation, commitments: Sequence[Commitment], over: Sequence[Job]) -> Self:
+        """A battery that discharges leaves more room under the limit. If it can't after all, it is not counted on."""
+        joint = cls(situation, commitments, over)
+        has_failed = situation.home.has_a_battery and joint._solved[0].is_overloaded
+        return replace(joint, leans_on_batteries=False) if has_failed else joint
 
     @cached_property
     def _linear(self) -> Linear:
@@ -45,7 +53,10 @@ class Joint:
             return Placer(self.situation, self.commitments, self.over)
         charges = self._linear.charges
         searched = [charges[i].for_the_search() if i in charges else each for i, each in enumerate(self.commitments)]
-        return Placer(self.situation, searched, self.over, lambda plain: JointSearch(self._linear, plain).best())
+        above_kw = self._linear.batteries_kw * self.leans_on_batteries
+        return Placer(
+            self.situation, searched, self.over, lambda plain: JointSearch(self._linear, plain, above_kw).best()
+        )
 
     @cached_property
     def _solved(self) -> tuple[Solution, Drawn]:

@@ -44,6 +44,11 @@ class Linear:
     def has_a_say(self) -> bool:
         return bool(self.stores or self.charges or self._peaks)
 
+    @property
+    def batteries_kw(self) -> float:
+        """The most that they can give."""
+        return sum(store.flow.discharge_kw for store in self.stores if isinstance(store.flow, BatteryFlow))
+
     @cached_property
     def _flows(self) -> Flows:
         parts = [*(store.flow for store in self.stores), *(charge.flow for charge in self.charges.values())]
@@ -76,9 +81,10 @@ class Linear:
     def true_prices(self, solution: Solution, drawn: Drawn) -> TruePrices:
         grid, scale = self.stage.grid, self.stage.scale
         is_cheap = solution.prices < grid.prices - 1e-4
-        batteries = sum(store.flow.discharge_kw for store in self.stores if isinstance(store.flow, BatteryFlow))
         # Where the grid isn't needed, jobs can have the sun, and what the batteries could give.
-        spare = np.where(is_cheap, np.maximum(batteries - grid.load, drawn.mean), drawn.mean - solution.net.clip(min=0))
+        spare = np.where(
+            is_cheap, np.maximum(self.batteries_kw - grid.load, drawn.mean), drawn.mean - solution.net.clip(min=0)
+        )
         free_kw = solution.free_kw - grid.load - solution.power.clip(max=0).sum(axis=0)
         return TruePrices(
             self.stage.horizon,

@@ -37,22 +37,28 @@ class Trial(NamedTuple):
     drawn: Drawn
 
     @property
-    def rank(self) -> tuple[int, float]:
-        return len(self.placement.left_out), self.cost + _side_cost(self.placement)
+    def rank(self) -> tuple[bool, int, float]:
+        return self.solution.is_overloaded, len(self.placement.left_out), self.cost + _side_cost(self.placement)
 
 
 @dataclass
 class JointSearch:
-    """`plain` has the prices of a home with no stores."""
+    """`plain` has the prices of a home with no stores. The jobs may go `above_kw` over the limit, if batteries cover that."""
 
     linear: Linear
     plain: Compiled
+    above_kw: float
     _trials: list[Trial] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         variables = self.plain.variables
         self._committed = self.linear.committed([variable.commitment for variable in variables])
         self._own = [i for i, variable in enumerate(variables) if variable.rest and i not in self.linear.charges]
+        supply = self.plain.supply
+        above = supply.horizon.taking(
+            np.full(self.linear.stage.horizon.slots, self.above_kw), self.linear.stage.horizon
+        )
+        self._roomy = replace(self.plain, supply=replace(supply, room=supply.room + above))
 
     def best(self) -> Placement:
         """With the prices that it leads to, at which it is explained and questions are valued."""
@@ -61,8 +67,12 @@ class JointSearch:
         drawn = self._as_last_planned()
         best = self._proposal(self.linear.relaxed(drawn), drawn)
         best = self._moved(min(best, self._proposal(best.solution, best.drawn), key=lambda trial: trial.rank))
-        compiled = self._priced(best.placement.compiled, best.solution, best.drawn, np.inf if best.rank[0] else 1)
-        return Placement(compiled, best.placement.assignment, proven=False)
+        placement, supply = best.placement, self.plain.supply
+        # Only what was tried may lean on a battery.
+        in_use = placement.power.sum(axis=0) + sum(variable.load.power for variable in self.plain.variables)
+        plain = replace(placement.compiled, supply=replace(supply, room=np.maximum(supply.room, in_use)))
+        compiled = self._priced(plain, best.solution, best.drawn, np.inf if placement.left_out else 1)
+        return Placement(compiled, placement.assignment, proven=False)
 
     def _as_last_planned(self) -> Drawn:
         mean, highest = self._committed
@@ -73,7 +83,7 @@ class JointSearch:
 
     def _proposal(self, solution: Solution, drawn: Drawn) -> Trial:
         for factor in MORE_ROOM:
-            compiled = self._priced(self.plain, solution, drawn, factor)
+            compiled = self._priced(self._roomy, solution, drawn, factor)
             placement = place(compiled, EFFORT)
             if not (placement.left_out and compiled.supply.spares_a_peak):
                 break
@@ -86,7 +96,7 @@ class JointSearch:
             # The hungriest job sets a peak by itself.
             hungriest = max(max(variable.rest.profile) for variable in compiled.variables if variable.rest)
             true = replace(true, free_kw=more_room * np.maximum(true.free_kw, self._committed.highest + hungriest))
-        return replace(compiled, supply=true.applied_to(self.plain.supply))
+        return replace(compiled, supply=true.applied_to(compiled.supply))
 
     def _tried(self, placement: Placement) -> Trial:
         stage, plain = self.linear.stage, self.plain.supply
@@ -102,7 +112,7 @@ class JointSearch:
 
     def _moved(self, best: Trial) -> Trial:
         compiled = best.placement.compiled
-        compiled = replace(compiled, supply=replace(compiled.supply, room=self.plain.supply.room))
+        compiled = replace(compiled, supply=replace(compiled.supply, room=self._roomy.supply.room))
         best, tried = best._replace(placement=replace(best.placement, compiled=compiled)), set[solver.Assignment]()
         movable = [index for index in self._own if index not in best.placement.left_out]
         for _ in range(min(MOVES_PER_JOB * len(movable), MOST_MOVES)):
