@@ -8,6 +8,7 @@ import numpy as np
 
 from app.bench.whole import homes
 from app.home.model import Home
+from app.timing import WEEK
 from tests.samples import at
 
 # An ordinary day, the eves of both clock changes, and the end of a month.
@@ -26,7 +27,7 @@ def mixed_home(seed):
         devices.append(_battery(rng) | {"id": "second-battery"})
     if rng.random() < 0.15:
         devices.append(_car(rng) | {"id": "second-car"})
-    devices += [homes.cycle(f"cycle-{number}", rng) for number in range(rng.randint(0, 2))]
+    devices += [_cycle(f"cycle-{number}", rng) for number in range(rng.randint(0, 2))]
     limit = {"between": rng.choice((["16:00", "20:00"], ["22:00", "02:30"])), "kw": rng.choice((4.5, 6, 14))}
     options = _some(
         rng,
@@ -43,7 +44,7 @@ def small_home(seed):
     """With only what the integer program knows, and ranges that can be held."""
     rng = random.Random(seed)
     battery = homes.battery(rng) | {"grid_charging": rng.random() < 0.7}
-    devices = [*rng.sample([battery, homes.tank(rng), homes.house(rng), homes.car(rng)], 2), homes.cycle("cycle", rng)]
+    devices = [*rng.sample([battery, homes.tank(rng), homes.house(rng), homes.car(rng)], 2), _cycle("cycle", rng)]
     options = {"power_limit_kw": 9, **_some(rng, export_limit_kw=3)}
     return _case(devices, options, at(f"{rng.choice(DAYS)}T13:00"), rng)
 
@@ -61,6 +62,10 @@ def _with_any_prices(case, rng):
 
 def _some(rng, **fields):
     return {name: value for name, value in fields.items() if rng.random() < 0.4}
+
+
+def _cycle(name, rng):
+    return homes.cycle(name, rng, [(*hours, WEEK) for hours in ((18, 18), (18, 18), (19, 7), (6, 22), (8, 18))])
 
 
 def _battery(rng):

@@ -1,6 +1,7 @@
 """Seeded whole homes: six cycles, a car, a battery, a tank, heating and solar, under a limit that binds."""
 
 import random
+from collections.abc import Sequence
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
@@ -8,11 +9,15 @@ import numpy as np
 
 from app.bench.whole.case import TWO_DAYS, Case, Floats
 from app.home.model import Home
-from app.timing import QUARTER
+from app.timing import QUARTER, WEEK, Days
 
 CYCLES = 6
 # Beyond the two days of a plan, so that no planner has to guess what follows them.
 SLOTS = TWO_DAYS + 96
+# The hours at which it opens and closes, and on which days.
+Window = tuple[int, int, Days]
+# Each season's day is a Wednesday. So these are: until noon, tonight, this evening, and two for tomorrow.
+WINDOWS: list[Window] = [(12, 12, WEEK), (19, 7, WEEK), (6, 22, WEEK), (0, 0, ("thu",)), (8, 18, ("thu",))]
 
 
 class Season(NamedTuple):
@@ -76,12 +81,13 @@ def in_season(home: Home, now: datetime, season: Season, rng: random.Random, slo
     return Case(home, now, *(values.round(4) for values in (market + season.fee, market, solar, load, outdoor)))
 
 
-def cycle(name: str, rng: random.Random) -> dict[str, Any]:
+def cycle(name: str, rng: random.Random, windows: Sequence[Window] = WINDOWS) -> dict[str, Any]:
     heating, idling = rng.uniform(1.2, 3), rng.uniform(0.1, 0.5)
     share = rng.choice((0.55, 1))
     profile = [round(heating if rng.random() < share else idling, 2) for _ in range(rng.randint(3, 12))]
-    opens, closes = rng.choice(((18, 18), (18, 18), (19, 7), (6, 22), (8, 18)))
-    return {"id": name, "profile_kw": profile, "earliest_start": f"{opens}:00", "finish_by": f"{closes}:00"}
+    opens, closes, days = rng.choice(windows)
+    window = {"earliest_start": f"{opens}:00", "finish_by": f"{closes}:00", "days": days}
+    return {"id": name, "profile_kw": profile, **window}
 
 
 def car(rng: random.Random) -> dict[str, Any]:
