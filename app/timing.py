@@ -188,7 +188,9 @@ class Horizon:
 
     def days(self, zone: ZoneInfo) -> list[date]:
         """The local day of each slot."""
-        return [local_day(self.at(slot), zone) for slot in range(self.slots)]
+        weekdays, first = self.minute_of_week(zone) // MINUTES_PER_DAY, np.datetime64(local_day(self.start, zone))
+        # A clock that goes back over midnight makes a step of -1.
+        return list((first + ((np.diff(weekdays, prepend=weekdays[0]) + 1) % 7 - 1).cumsum()).tolist())
 
     def taking(self, values: NDArray[np.float64], source: "Horizon", fill: ArrayLike = 0) -> NDArray[np.float64]:
         """Values by slot of another horizon, by slot of this one. Where that doesn't reach, they are `fill`."""

@@ -100,7 +100,7 @@ class Words:
         return self._money_to(per_kwh, 3 if self.home.scale < 50 else 1)
 
     def _money_to(self, amount: float, digits: int) -> str:
-        return _money_to(round(amount, digits + 3), digits, self.home.currency, self.home.locale)
+        return _money_to(round(amount, digits) + 0.0, digits, self.home.currency, self.home.locale)
 
     def number(self, value: float) -> str:
         return _number(round(value, 2), self.home.locale)

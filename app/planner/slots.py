@@ -54,7 +54,7 @@ def _shown_store(course: Course, outlook: Outlook, words: Words) -> StorePlan:
         device=course.device.id,
         level_percent=level if is_battery else None,
         temperature_c=None if is_battery else level,
-        phases=[StorePhase.model_validate(dict(phase) | {"why": words.say(phase.why)}) for phase in ahead],
+        phases=[StorePhase.model_validate(vars(phase) | {"why": words.say(phase.why)}) for phase in ahead],
         note=course.note and words.say(course.note),
     )
 

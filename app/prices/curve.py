@@ -7,6 +7,7 @@ filled from the tariff, because a spot price next to an all-in tariff would alwa
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -64,7 +65,7 @@ def by_slot(series: Sequence[Interval], horizon: Horizon) -> NDArray[np.float64]
     intervals = _within(series, horizon)
     if not intervals:
         return np.full(horizon.slots, np.nan)
-    starts, ends, values = np.array(intervals, dtype=float).T
+    starts, ends, values = np.fromiter(chain.from_iterable(intervals), float).reshape(-1, 3).T
     edges = horizon.edges()
     starts, ends = np.maximum(starts, edges[0]), np.minimum(ends, edges[-1])
 

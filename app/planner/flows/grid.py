@@ -40,6 +40,7 @@ class Meter:
         self.balance, self._limit = program.rows(self.steps), program.rows(self.steps)
         for columns, sign in ((self.imported, 1), (self.exported, -1), (self.lost, -1)):
             program.enter(self.balance, columns, sign)
+        program.balance_by(self.balance, np.where(grid.load < 0, self.exported, self.imported))
         # What the jobs are over the limit, and no battery makes up for.
         self.overload = program.columns(self.steps, cost=OVERLOAD * grid.hours)
         program.enter(self._limit, self.overload, -1)

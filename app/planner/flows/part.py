@@ -47,7 +47,8 @@ class Stored:
         count, known = len(kept), gained + np.append(kept[0] * start, np.zeros(len(kept) - 1))
         self.rows = program.rows(count, -known, -known)
         self.below, self.above = (program.columns(count, cost=penalty) for penalty in penalties)
-        for columns, sign in ((program.columns(count, *bounds), 1), (self.below, -1), (self.above, 1)):
+        program.balance_by(self.rows, within := program.columns(count, *bounds))
+        for columns, sign in ((within, 1), (self.below, -1), (self.above, 1)):
             program.enter(self.rows, columns, -sign)
             program.enter(self.rows[1:], columns[:-1], sign * kept[1:])
             program.cost[columns[-1]] -= sign * worth

@@ -58,7 +58,7 @@ def _dive(program: Program, rules: Sequence[Rule], lowest: Floats, single_steps:
         objective, program.terms[:] = min(reversed(tried), key=lambda trial: trial[0])
         if objective == np.inf:
             program.low[:] = lowest
-        if (objective != program.objective or objective == np.inf) and not program.solve():
+        if not program.solve():
             raise ArithmeticError("HiGHS found no solution where there is one")
 
 
