@@ -115,7 +115,7 @@ class Words:
         return format_percent(round(level) / 100, locale=self.home.locale)
 
     def celsius(self, temperature: float) -> str:
-        return f"{self.number(round(temperature, 1) + 0.0)} °C"
+        return f"{self.number(round(temperature, 1) + 0.0)}\N{NO-BREAK SPACE}°C"
 
     def clock(self, when: datetime | time) -> str:
         wall = when.astimezone(self.home.zone).time() if isinstance(when, datetime) else when

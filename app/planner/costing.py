@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from app.home.model import Home
+from app.home.stores import Battery
 from app.jobs.model import Job
 from app.jobs.runs import Run
 from app.planner.schedules import Floats, Load
@@ -23,7 +25,8 @@ def costed(jobs: Sequence[Job], others: Sequence[Job], situation: Situation) -> 
         return Load.of(runs, horizon).energy
 
     share, prices = supply.shared(total([run for job in (*jobs, *others) for run in job.runs]), discounts)
-    _, usual_prices = supply.shared(total([run for runs in usual for run in runs]), discounts)
+    as_usual = total([run for runs in usual for run in runs])
+    _, usual_prices = supply.shared(as_usual, discounts * _share_of_batteries(as_usual, situation.home))
 
     def priced(run: Run) -> Run:
         energy = total([run])
@@ -39,6 +42,14 @@ def costed(jobs: Sequence[Job], others: Sequence[Job], situation: Situation) -> 
         )
         for job, runs in zip(jobs, usual, strict=True)
     ]
+
+
+def _share_of_batteries(energy: Floats, home: Home) -> Floats:
+    """Of a load that no plan has made room for. They are taken to be half full."""
+    batteries = [store for store in home.stores if isinstance(store, Battery)]
+    by_power = sum(battery.power_kw for battery in batteries) / 4 / energy.clip(min=1e-9)
+    by_energy = sum(battery.capacity_kwh for battery in batteries) / 2 / max(float(energy.sum()), 1e-9)
+    return np.asarray(np.minimum(by_power, min(by_energy, 1)))
 
 
 def _as_usual(job: Job) -> list[Run]:

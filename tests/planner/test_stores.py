@@ -139,7 +139,7 @@ def test_a_house_is_warm_by_the_time_that_its_range_rises():
 def test_a_range_that_cannot_be_held_gets_the_nearest_plan_and_a_sentence(fields, words):
     made = plan(HOUSE, known={"outdoor": series(-30)}, **fields)
     assert {slot.kw["house"] for slot in made.slots} == {fields.get("power_limit_kw", 3)}
-    assert "can’t keep 20 °C" in made.stores[0].note
+    assert "can’t keep 20\xa0°C" in made.stores[0].note
     assert words in made.stores[0].note
 
 
@@ -149,7 +149,7 @@ def test_warmth_comes_before_a_car():
 
 
 def test_a_house_with_no_weather_says_what_it_assumes():
-    assert "8 °C is assumed" in plan(HOUSE, known={"outdoor": []}).stores[0].note
+    assert "8\xa0°C is assumed" in plan(HOUSE, known={"outdoor": []}).stores[0].note
     read = {"outdoor": [], "house": House(outdoor=Level(at("00:00"), 14))}
     assert plan(HOUSE, tariff=FLAT, known=read).slots[0].kw["house"] == pytest.approx(0.4)
 

@@ -31,11 +31,14 @@ class BatteryFlow(Part):
     wear: float = 0
     grid_charging: bool = True
     exports: bool = False
+    # What a kWh that it buys must gain at least.
+    caution: float = 0
 
     def join(self, meter: Meter) -> None:
         program, steps, early = meter.program, meter.steps, meter.early(DELAY)
         self._hours = hours = meter.grid.hours
-        self._in = program.columns(steps, high=self.charge_kw, cost=np.where(meter.grid.load < 0, early, early[::-1]))
+        buying = early[::-1] + self.caution * hours
+        self._in = program.columns(steps, high=self.charge_kw, cost=np.where(meter.grid.load < 0, early, buying))
         self._out = program.columns(steps, high=self.discharge_kw, cost=self.wear * hours + early)
         meter.draw(self._in)
         meter.give(self._out)

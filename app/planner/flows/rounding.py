@@ -77,10 +77,14 @@ class NotBoth:
 
     def fixes(self, program: Program, *, one_step: bool) -> Iterator[Fix]:
         one, other = program.values[self.one], program.values[self.other]
-        if not (broken := (one > NOTHING) & (other > NOTHING)).any():
+        broken = (one > NOTHING) & (other > NOTHING)
+        if all(self.is_grid):
+            # Only their difference is real, so one surcharge is enough.
+            broken &= np.maximum(program.cost[self.one], program.cost[self.other]) < self.surcharge / 2
+        if not broken.any():
             return
         if one_step:
-            broken = np.arange(len(one)) == np.minimum(one, other).argmax()
+            broken = np.arange(len(one)) == (np.minimum(one, other) * broken).argmax()
         pairs = np.array([self.one[broken], self.other[broken]])
         by_size = one[broken] >= other[broken]
         # Where it pays to do both, it pays to take turns.
@@ -96,6 +100,6 @@ class NotBoth:
                 program.close(columns)
                 continue
             # If a surcharge has not been enough, the grid is needed there.
-            is_needed = (program.cost[columns] >= self.surcharge / 2) & (not self.is_grid[1 - side])
+            is_needed = program.cost[columns] >= self.surcharge / 2
             program.close(rivals[is_needed])
             program.cost[columns] += np.where(is_needed, 0, self.surcharge)

@@ -189,7 +189,7 @@ class ChargeModel:
                 left -= runs[-1].energy_kwh
         return tuple(runs), tuple(steps)
 
-    def why(self, runs: Sequence[Run]) -> Message:
+    def why(self, runs: Sequence[Run], solution: Solution) -> Message:
         """`runs` are the planned ones, and give it all that it needs."""
         rest, progress = self._rest, self.commitment.progress
         extra = sum(run.energy_kwh for run in runs) - self.flow.need
@@ -211,9 +211,11 @@ class ChargeModel:
             )
         if extra > NOTICEABLE:
             return _("It takes {extra} more than it needs, since that is cheap or from the sun.", extra=energy(extra))
+        drawn = Load.of(runs, self.stage.horizon).energy > 0
+        if (solution.net[drawn] > solution.free_kw[drawn] - NOTICEABLE).mean() > 0.5:
+            return _("It takes the cheapest power in its window that keeps the month’s peak down.")
         if self._rules:
             return _("It takes the cheapest power in its window that your answers and rules leave.")
-        drawn = Load.of(runs, self.stage.horizon).energy > 0
         if (self.stage.grid.load[drawn] < 0).any():
             return _("It takes the cheapest power in its window, counting the sun.")
         if sum(run.energy_kwh for run in runs) < 0.8 * self.flow.max_kw * sum(run.minutes for run in runs) / 60:

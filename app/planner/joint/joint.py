@@ -78,7 +78,7 @@ class Joint:
         for index, charge in self._linear.charges.items():
             runs, steps = charge.planned(self._solved[0])
             obstacle, commitment = charge.obstacle(runs), replace(charge.commitment.adding(runs), rest=None)
-            found[index] = Flowed(commitment, steps, None if obstacle else charge.why(runs), obstacle)
+            found[index] = Flowed(commitment, steps, None if obstacle else charge.why(runs, self._solved[0]), obstacle)
         return found
 
     @cached_property

@@ -8,18 +8,21 @@ from dataclasses import dataclass
 from itertools import groupby
 
 import numpy as np
+from numpy.typing import NDArray
 
-from app.home.stores import Heating
+from app.home.stores import Heating, Tank
 from app.messages import Message, Term, _, celsius, moment, percent, price, the
 from app.planner.flows import BatteryFlow, HeatFlow
-from app.planner.joint.stage import Stage
+from app.planner.joint.stage import SLOTS_A_DAY, Stage
 from app.planner.joint.stores import GUESSED_OUTDOOR_C, StoreModel
 from app.planner.outlook import Course, Mode, Phase
 from app.planner.schedules import Floats
 
 # Less than these is not worth telling apart: in kW, kWh, kelvin and euros.
-SOME_KW, SOME_KWH, SOME_K, SOME_PRICE = 0.02, 0.02, 0.05, 0.005
-FINEST_SET_POINT = 0.15
+SOME_KW, SOME_KWH, SOME_K, SOME_PRICE = 0.05, 0.02, 0.05, 0.005
+# In kelvin. A thermostat is not told of less.
+FINEST_FOR_A_HOUSE, FINEST_FOR_A_TANK = 0.35, 1.5
+SHORTEST_REST = 3
 
 
 def course_of(model: StoreModel, power: Floats, net: Floats) -> Course:
@@ -85,8 +88,7 @@ class _Battery(_Told):
         if net > SOME_KW and kw > SOME_KW:
             return "charge"
         if net < -SOME_KW:
-            has_room = self.levels.item(step + 1) < flow.high - SOME_KWH
-            return "export" if kw < -SOME_KW or (kw <= SOME_KW and has_room) else "follow"
+            return "export" if kw < -SOME_KW or (kw <= SOME_KW and self._had_better_wait(step)) else "follow"
         gives_all = kw <= SOME_KW - flow.discharge_kw or self.levels.item(step + 1) <= flow.low + SOME_KWH
         if net <= SOME_KW or (gives_all and self.levels.item(step) >= flow.low - SOME_KWH):
             return "follow"
@@ -94,6 +96,15 @@ class _Battery(_Told):
         if kw < -SOME_KW and (home.peak_tariff or is_at_the_limit or -kw > 1):
             return "discharge"
         return "follow" if -kw > net else "hold"
+
+    def _had_better_wait(self, step: int) -> bool:
+        """Whether the sun that it is to store later is clearly worth less. If not, the sun of now is surer."""
+        grid, later = self.stage.grid, step + np.flatnonzero(self.power[step : step + SLOTS_A_DAY // 2] > SOME_KW)
+        if not len(later) or self.levels.item(step) >= self.flow.high - SOME_KWH:
+            return False
+        is_lost = grid.load[later] < -grid.export_limit
+        worth = np.where(is_lost, 0, np.minimum(grid.export_prices, grid.prices)[later])
+        return bool(worth.mean() < grid.export_prices[step] - 2 * SOME_PRICE)
 
     def _why(self, mode: Mode, steps: slice) -> Message:
         flow, grid, level = self.flow, self.stage.grid, self.levels.item(steps.start)
@@ -106,9 +117,11 @@ class _Battery(_Told):
             if self.power[steps].min() < -SOME_KW:
                 return _("Export pays {price} a kWh, which is more than its energy would save later.", price=pays)
             return _("It lets the sun be exported for {price} a kWh, since storing it now would gain less.", price=pays)
+        if mode == "discharge" and self.stage.situation.home.peak_tariff:
+            return _("It covers part of what the home draws, which keeps the month’s peak down.")
         if mode == "discharge":
             return _("It covers part of what the home draws, and keeps the rest of its energy for later.")
-        now, used = self.mean_price(steps), steps.stop + np.flatnonzero(self.power[steps.stop :] < -SOME_KW)[:48]
+        now, used = self.mean_price(steps), self._next_use(steps.stop)
         if not len(used):
             return _(
                 "Power costs only {price} a kWh, which is less than stored energy is worth.", price=self.worded(now)
@@ -121,6 +134,13 @@ class _Battery(_Told):
         if mode == "charge":
             return _("It buys at {price} a kWh, since power costs {later} {when}.", **prices)
         return _("It keeps its energy, since power costs {price} a kWh now and {later} {when}.", **prices)
+
+    def _next_use(self, first: int) -> NDArray[np.intp]:
+        """The steps in which it gives out what it holds then, before it is filled again."""
+        gives = first + np.flatnonzero(self.power[first:] < -SOME_KW)
+        given = -(self.power[gives] * self.stage.grid.hours[gives]).cumsum() / self.flow.efficiency
+        held = self.levels[first : gives.min(initial=len(self.power)) + 1].max() - self.flow.low
+        return gives[: np.searchsorted(given, held - SOME_KWH) + 1]
 
     def _why_follow(self, steps: slice) -> Message:
         takes, gives = self.power[steps].max() > SOME_KW, self.power[steps].min() < -SOME_KW
@@ -162,12 +182,17 @@ class _Heated(_Told):
 
     def _modes(self) -> list[Mode]:
         above = self.levels - self.flow.low
+        finest = FINEST_FOR_A_TANK if isinstance(self.model.store, Tank) else FINEST_FOR_A_HOUSE
         if self.model.hygiene_step is not None:
             above[self.model.hygiene_step] = np.inf
-        modes: list[Mode] = ["keep" if kelvin < FINEST_SET_POINT else "rest" for kelvin in above.tolist()]
+        modes: list[Mode] = ["keep" if kelvin < finest else "rest" for kelvin in above.tolist()]
         is_storing = (self.power > SOME_KW) & (above > 1e-3)
+        for steps in list(_stretches(is_storing.tolist()))[1:-1]:
+            # A short rest is not worth telling, unless it avoids a higher price.
+            is_dear = self.mean_price(steps) > self.stage.grid.prices[steps.stop] + 2 * SOME_PRICE
+            is_storing[steps] |= steps.stop - steps.start < SHORTEST_REST and not is_dear
         for steps in _stretches(is_storing.tolist()):
-            if is_storing[steps.start] and above[steps].max() >= FINEST_SET_POINT:
+            if is_storing[steps.start] and above[steps].max() >= finest:
                 modes[steps] = ["heat"] * (steps.stop - steps.start)
         return modes
 
@@ -177,8 +202,8 @@ class _Heated(_Told):
             return _("It is brought to 60 °C once a week, against legionella.")
         if mode == "keep":
             if (self.levels[steps] < low[steps] - SOME_K).any():
-                return _("It is below {low}, and heats as fast as it can.", low=celsius(low.item(steps.start)))
-            return _("It keeps {low}. Storing more heat now would not pay.", low=celsius(low.item(steps.start)))
+                return _("It heats as much as it can, to reach or keep {low}.", low=celsius(low.item(steps.start)))
+            return _("Storing more heat now would not pay.")
         if mode == "rest":
             return _(
                 "It is warm enough, and needs no power until it has cooled to {low}.",
@@ -197,7 +222,17 @@ class _Heated(_Told):
         return _("It stores heat, since power costs only {price} a kWh.", price=self.worded(now))
 
     def note(self) -> Message | None:
-        store, low, device = self.model.store, self.flow.low, the(self.model.store.name)
+        trouble = self._trouble()
+        if self.model.outdoor is not None or not isinstance(self.model.store, Heating):
+            return trouble
+        guess = _(
+            "The outdoor temperature isn’t known, so {guess} is assumed. A forecast or a reading would help.",
+            guess=celsius(GUESSED_OUTDOOR_C),
+        )
+        return _("{trouble} {guess}", trouble=trouble, guess=guess) if trouble else guess
+
+    def _trouble(self) -> Message | None:
+        low, device = self.flow.low, the(self.model.store.name)
         if (short := low - self.levels).max() > SOME_K:
             worst, (cold,) = int(short.argmax()), (short > SOME_K).nonzero()
             if cold[-1] + 1 == len(cold) < len(low) and self.levels[worst] >= self.flow.start:
@@ -219,11 +254,6 @@ class _Heated(_Told):
                 device=device,
                 when=when,
                 **figures,
-            )
-        if self.model.outdoor is None and isinstance(store, Heating):
-            return _(
-                "The outdoor temperature isn’t known, so {guess} is assumed. A forecast or a reading would help.",
-                guess=celsius(GUESSED_OUTDOOR_C),
             )
         over = self.levels - self.flow.high
         if over.max() > SOME_K and not self.model.is_being_disinfected:

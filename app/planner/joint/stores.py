@@ -24,11 +24,14 @@ from app.planner.flows import BatteryFlow, HeatFlow
 from app.planner.joint.stage import Stage
 from app.planner.outlook import Course
 from app.planner.schedules import Floats
+from app.prices.curve import is_recent
 from app.prices.hours import by_minute
 from app.timing import DAY, HOUR, day_name, instant, local_day, midnight
 
 # For a home that has neither a forecast nor a reading.
 GUESSED_OUTDOOR_C = 8
+# In euros for a kWh. A load that was only learned is often wrong, and buying for a thin gain then loses.
+CAUTION = 0.03
 HYGIENE_EVERY = 7 * DAY
 # A store that was read within this time is believed to tell us what it does.
 STILL_READ = 6 * HOUR
@@ -78,6 +81,7 @@ class StoreModel:
 
     def _battery(self, battery: Battery) -> BatteryFlow:
         kwh, efficiency = battery.capacity_kwh / 100, math.sqrt(battery.efficiency)
+        situation, horizon = self.stage.situation, self.stage.horizon
         wear = battery.wear_per_kwh / self.stage.scale
         return BatteryFlow(
             start=kwh * min(max(self._start, 0), 100),
@@ -90,6 +94,7 @@ class StoreModel:
             wear=wear,
             grid_charging=battery.grid_charging,
             exports=battery.exports,
+            caution=CAUTION * (situation.house.weekly_load_kw is not None and not is_recent(situation.load, horizon)),
         )
 
     def _heated(self, store: Heating | Tank) -> HeatFlow:
