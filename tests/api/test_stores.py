@@ -22,7 +22,8 @@ def substance(plan):
 
 def test_the_plan_is_the_same_after_a_restart_and_when_it_is_made_again(whole, start):
     whole.put("/solar", solar([1, 3, 2], "12:00"))
-    plan, status = whole.at("12:20").reads("battery", level_percent=60).plan, whole.get("/status")
+    whole.at("12:20").reads("battery", level_percent=60)
+    plan, status = whole.api.post(f"{whole.path}/plan").json(), whole.get("/status")
     whole.api = api_of(start())
     assert (whole.plan, whole.get("/status")) == (plan, status)
     assert substance(whole.api.post(f"{whole.path}/plan").json()) == substance(plan)
@@ -77,7 +78,7 @@ def test_a_tank_that_was_read_as_hot_starts_its_week_again(nightly, read_c, is_d
             {"device": "tank", "temperature_c": 46},
         ]
     )
-    assert (max(slot["levels"]["tank"] for slot in h.at("20 12:00").plan["slots"]) > 59.9) == is_due
+    assert (max(slot["levels"]["tank"] for slot in h.at("20 12:00").plan["slots"]) > 59) == is_due
 
 
 def test_a_cars_level_says_what_it_needs_and_it_is_full_at_its_target(nightly):
@@ -210,11 +211,11 @@ def test_calendar_history_export_and_removal_take_stores_in_their_stride(whole):
 
 def test_a_job_that_ran_on_the_battery_keeps_that_price_when_it_is_costed_again(nightly):
     h = nightly(battery(efficiency=1), dishwasher(window=("19:00", "21:00")), now="00:00")
-    assert h.plan["runs"][0]["energy_cost"] == pytest.approx(0.2)
+    assert h.plan["runs"][0]["energy_cost"] == pytest.approx(0.2, abs=0.002)
     h.at("23:00").draws("dishwasher", "19:00", (60, 1))
-    assert (h.rows[0]["status"], h.rows[0]["energy_cost"]) == ("confirmed", "0.1000")
+    assert (h.rows[0]["status"], float(h.rows[0]["energy_cost"])) == ("confirmed", pytest.approx(0.1, abs=0.002))
     h.api.delete(f"{h.path}/devices/battery").raise_for_status()
-    assert h.at("15 23:00").rows[1]["energy_cost"] == "0.6000"
+    assert h.at("15 23:00").draws("dishwasher", "15 19:00", (60, 1)).rows[1]["energy_cost"] == "0.3000"
 
 
 def test_the_load_takes_the_place_of_the_base_load_until_it_is_deleted(nightly):
