@@ -10,6 +10,7 @@ from contextlib import closing
 from pathlib import Path
 
 from fastapi import FastAPI
+from fastapi.testclient import TestClient
 
 from app.prices.sources import Source
 from app.server import create_app
@@ -18,6 +19,7 @@ from app.settings import Settings
 from app.store.migrate import known_revisions
 from tests import samples
 from tests.conftest import Clock, api_of, browser_of
+from tests.house import CHEAP_NIGHT, battery, car, heating, tank
 
 # The discard port on loopback. Nothing is sent there: the chores are off.
 NOWHERE = "http://127.0.0.1:9"
@@ -46,13 +48,28 @@ def fill(app: FastAPI, clock: Clock) -> dict[str, object]:
     api.post(f"{home}/devices/dryer/started")
     clock.advance(hours=16)
     api.post(f"{home}/plan")
+    whole = _whole_home(api)
     search = api.post("/searches", json={"problem": samples.PROBLEM, "strategy": "com"}).json()
     api.post(f"/searches/{search['id']}/answers", json={"question_id": search["question"]["id"], "cost": 40})
     token = api.post("/tokens", json={"name": "Hub", "home_id": home[7:]}).json()["secret"]
     parts = ("", "/answers", "/questions", "/plan", "/status", "/history", "/connections", "/price-source", "/export")
     paths = ["/tokens", f"/searches/{search['id']}", *(home + part for part in parts)]
+    paths += [whole + part for part in ("", "/status", "/habits")]
     replies = {path: api.get(path).json() for path in paths}
     return {"now": clock().isoformat(), "home": home, "token": token, "cookies": dict(web.cookies), "replies": replies}
+
+
+def _whole_home(api: TestClient) -> str:
+    """Returns its path."""
+    devices = battery(), heating(), tank(), car(min_power_kw=1.4, capacity_kwh=50)
+    document = samples.home(*devices, tariff=CHEAP_NIGHT, peak_tariff={"price_per_kw": 1}, name="Whole")
+    home = f"/homes/{api.post('/homes', json=document).json()['id']}"
+    api.put(f"{home}/load", json=samples.solar([0.5, 1], "2026-01-15T18:00"))
+    api.put(f"{home}/outdoor", json=samples.outdoor([3], minutes=5 * 24 * 60))
+    api.put(f"{home}/export-prices", json=samples.prices([0.05], minutes=5 * 24 * 60))
+    hours = [{"at": interval["start"], "kw": 0.4, "grid_kw": 4} for interval in samples.solar([0] * 30)["intervals"]]
+    api.post(f"{home}/readings", json={"readings": [*hours, {"device": "battery", "level_percent": 60}]})
+    return home
 
 
 def main() -> None:

@@ -1,6 +1,7 @@
 """Queries on a home's series of prices and forecasts."""
 
 from collections.abc import Sequence
+from contextlib import closing
 from dataclasses import dataclass
 
 from sqlalchemy import ColumnElement
@@ -35,11 +36,14 @@ class Series:
 
     def between(self, session: Session, home_id: str, start: int, end: int) -> list[Stored]:
         """The intervals that overlap the span, in order."""
-        table, own = self.table, self._of(home_id)
-        began = select(func.max(table.start)).where(own, table.start <= start).scalar_subquery()
-        query = select(table.start, table.end, table.value).where(own, table.start < end)
-        rows = session.exec(query.where(table.start >= func.coalesce(began, start)).order_by(col(table.start)))
-        return [(first, last, value) for first, last, value in rows if last > start]
+        own = f"FROM {self.table.__tablename__} WHERE home_id = :home"
+        began = f"coalesce((SELECT max(start) {own} AND start <= :start), :start)"
+        overlaps = f'start >= {began} AND start < :end AND "end" > :start'
+        query = f'SELECT start, "end", value {own} AND {overlaps} ORDER BY start'
+        # Every plan reads some thousands, which the driver hands over several times as fast.
+        with closing(session.connection().connection.cursor()) as cursor:
+            cursor.execute(query, {"home": home_id, "start": start, "end": end})
+            return list(cursor.fetchall())
 
     def extent(self, session: Session, home_id: str) -> tuple[int, int] | None:
         last = self.last_end_before(session, home_id, 2**62)

@@ -68,6 +68,12 @@ def test_readings_as_they_are_taken_are_learned_from_every_six_hours(nightly):
     assert learned[0] == learned[5] != learned[6]
 
 
+def test_an_old_reading_that_is_sent_again_is_not_learned_from_again(nightly):
+    h = nightly(dishwasher(on_request=True)).upload(old := readings("12 12:00", 60, kw=[0.3] * 48))
+    h.at("12:05").reads(None, kw=0.8).at("13:00").reads(None, kw=0.8).at("14:00")
+    assert load_of(h.upload(old[-1:])) == [0.3] * 168 != load_of(h.upload([old[-1] | {"kw": 0.31}]))
+
+
 def test_peaks_are_measured_as_the_tariff_counts_them_and_again_when_it_is_edited(nightly):
     h = nightly(dishwasher(), peak_tariff=HOURLY_PEAK)
     h.upload(

@@ -1,7 +1,7 @@
 """What each store and each flexible charge is told at a given moment, and until when that holds."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import dropwhile, takewhile
 from typing import Self
@@ -14,7 +14,7 @@ from app.home.stores import Battery, Store
 from app.home.words import Words
 from app.jobs.model import Job
 from app.jobs.steps import steps_within
-from app.messages import _
+from app.messages import Message, _
 from app.planner.outlook import Course, Mode, Outlook, Phase
 from app.planner.plan import Summary
 from app.prices.hours import by_minute
@@ -54,6 +54,8 @@ class Orders:
 
     outlook: Outlook | None
     charges: Sequence[Job]
+    # By the identity of the message. Wording one takes longer than all the rest of a poll.
+    _said: dict[int, str] = field(default_factory=dict)
 
     @classmethod
     def of(cls, summary: Summary, home: Home) -> Self:
@@ -76,6 +78,11 @@ class Orders:
         phases = list(takewhile(lambda phase: phase.mode in SWITCHED_ON, ahead))
         return (phases[0].start, phases[-1].end) if phases else None
 
+    def _say(self, message: Message, words: Words) -> str:
+        if id(message) not in self._said:
+            self._said[id(message)] = words.say(message)
+        return self._said[id(message)]
+
     def _ahead(self, store: Store, now: datetime) -> list[Phase]:
         course = self.course(store)
         return [phase for phase in course.phases if phase.end > now] if course else []
@@ -92,7 +99,7 @@ class Orders:
             until=phase.end,
             level_percent=level if isinstance(store, Battery) else None,
             temperature_c=None if isinstance(store, Battery) else level,
-            why=words.say(phase.why),
+            why=self._say(phase.why, words),
         )
 
     def _of_charge(self, device: Device, words: Words) -> Order:
@@ -100,7 +107,7 @@ class Orders:
         if not (ahead := [(job, run) for job in own for run in job.runs if run.end > now]):
             return Order(power_kw=0)
         job, run = ahead[0]
-        why = job.reasons.why and words.say(job.reasons.why)
+        why = job.reasons.why and self._say(job.reasons.why, words)
         if run.start > now:
             return Order(power_kw=0, until=run.start, why=why)
         steps = steps_within(job.steps, now, run.end)

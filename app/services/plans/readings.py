@@ -72,15 +72,16 @@ def take(ctx: Context, home_id: str, sent: Readings) -> Taken:
     """All or none. The same reading again changes nothing."""
     with desk(ctx, home_id) as at_desk:
         by_series = _by_series(sent, at_desk)
+        oldest_news = _oldest_news(at_desk, by_series)
         for series, points in by_series.items():
             series.remove(at_desk.session, points[0][0], points[-1][0], finest=FINE_ENOUGH + 1)
             series.add(at_desk.session, points)
         # In the order of the quantities, so that a car is known to be full before it is plugged in.
         for series in sorted(by_series, key=lambda series: QUANTITIES.index(series.quantity)):
             _follow(at_desk, series, by_series[series][0][0], by_series[series][-1][0])
-        if firsts := [points[0][0] for series, points in by_series.items() if series.quantity in TEACHING]:
-            home, oldest = at_desk.known.home, moment(min(firsts))
-            at_desk.calls_for_a_plan |= learning.follow_readings(at_desk.session, home, oldest, at_desk.now)
+        if oldest_news:
+            home = at_desk.known.home
+            at_desk.calls_for_a_plan |= learning.follow_readings(at_desk.session, home, oldest_news, at_desk.now)
     return Taken(readings=len(sent.readings))
 
 
@@ -99,6 +100,17 @@ def _by_series(sent: Readings, at_desk: Desk) -> dict[Series, list[Point]]:
                 # A plug's offset can make its zero a little negative.
                 found[device, quantity][at] = max(value, least) if quantity == "kw" else value
     return {Series(at_desk.row.id, *name): sorted(points.items()) for name, points in found.items()}
+
+
+def _oldest_news(at_desk: Desk, by_series: dict[Series, list[Point]]) -> datetime | None:
+    """Of the readings that we learn from. A hub may send an old one again and again, with the time of its change."""
+    news = [
+        at
+        for series, points in by_series.items()
+        if series.quantity in TEACHING
+        for at, _ in set(points) - set(series.between(at_desk.session, points[0][0], points[-1][0]))
+    ]
+    return moment(min(news)) if news else None
 
 
 def _range_kw(device: AnyDevice) -> tuple[float, float]:

@@ -53,7 +53,7 @@ def load(session: Session, row: HomeRow, now: datetime) -> Situation:
         jobs=[job_of(job) for job in rows if job.device],
         former=[job_of(job) for job in rows if not job.device],
         records=records(session, row.id),
-        outdoor=intervals(session, series.outdoor, row.id, now - PRICES_AROUND, now + PRICES_AROUND),
+        outdoor=intervals(session, series.outdoor, row.id, now - LOOK_BACK - DAY, now + PRICES_AROUND),
         outlook=outlook(session, home),
     )
 
