@@ -20,7 +20,7 @@ PUBLIC = {
     "/offline",
     "/service-worker.js",
 }
-OWNERS_ALONE = re.compile(r"connections|price-source|export")
+OWNERS_ALONE = re.compile(r"connections|price-source|export$")
 
 
 def routes(app, api):
