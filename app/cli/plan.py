@@ -67,10 +67,8 @@ def _report(made: Plan, words: Words) -> str:
 def _store_report(store: StorePlan, words: Words) -> list[str]:
     level = f"{store.temperature_c:g} °C" if store.level_percent is None else f"{store.level_percent:g}%"
     lines = [f"{words.home.name_of(store.device)}: {level} now. {store.note or ''}".strip()]
-    for phase in store.phases:
-        when = f"{words.day(phase.start)} {words.hours(phase.start, phase.end)}"
-        lines.append(f"  {when}: {_order(phase)}. {phase.why}")
-    return lines
+    # Each lasts until the next, which may be more than a day.
+    return lines + [f"  From {words.moment(phase.start)}: {_order(phase)}. {phase.why}" for phase in store.phases]
 
 
 def _order(phase: StorePhase) -> str:

@@ -52,9 +52,9 @@ def test_plan_reports_each_stores_phases_and_note(run):
     whole = home(battery(power_kw=2), heating(), tariff=CHEAP_NIGHT, base_load_kw=1)
     out = run("plan", whole, "--now", at("00:00")).out
     assert "Battery: 10% now." in out
-    assert "  today 02:00–04:00: charge at 2.0 kW. It buys" in out
+    assert "  From today at 02:00: charge at 2.0 kW. It buys" in out
     assert "Heating: 20 °C now. The outdoor temperature isn’t known" in out
-    assert "keep, set to 20 °C. It keeps" in out
+    assert "From today at 00:00: keep, set to 20 °C." in out
 
 
 @pytest.mark.parametrize(
