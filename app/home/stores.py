@@ -3,6 +3,8 @@
 from datetime import time
 from typing import Annotated, Literal, Self
 
+import numpy as np
+from numpy.typing import NDArray
 from pydantic import BeforeValidator, Field, model_validator
 
 from app.home.device import Efficiency, Energy, Named, Percent, Power
@@ -90,6 +92,9 @@ class Heated(Named):
         if self.max_c < self.min_c:
             fault("max_c", _("should not be below the lowest temperature"))
         return self
+
+    def cop_at(self, outdoor_c: NDArray[np.float64]) -> NDArray[np.float64]:
+        return np.maximum(self.cop + self.cop_per_k * (outdoor_c - RATED_AT_C), min(self.cop, 1))
 
     @property
     def typed_level(self) -> float | None:

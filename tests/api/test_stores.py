@@ -78,7 +78,7 @@ def test_a_tank_that_was_read_as_hot_starts_its_week_again(nightly, read_c, is_d
             {"device": "tank", "temperature_c": 46},
         ]
     )
-    assert (max(slot["levels"]["tank"] for slot in h.at("20 12:00").plan["slots"]) > 59) == is_due
+    assert (max(slot["levels"]["tank"] for slot in h.at("20 12:00").plan["slots"]) > 59.99) == is_due
 
 
 def test_a_cars_level_says_what_it_needs_and_it_is_full_at_its_target(nightly):

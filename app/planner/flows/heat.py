@@ -29,6 +29,8 @@ class HeatFlow(Part):
     around: Floats
     drawn: Floats
     worth: float
+    # A step whose `low` is worth being too warm before and after.
+    must_reach: int | None = None
 
     def join(self, meter: Meter) -> None:
         program, hours = meter.program, meter.grid.hours
@@ -39,6 +41,8 @@ class HeatFlow(Part):
         # The program counts heat and not degrees, so that a tank and a house weigh alike.
         start, bounds = self.mass * self.start, (self.mass * self.low, self.mass * self.high)
         penalties = TOO_COLD * hours, TOO_WARM * hours
+        if self.must_reach is not None:
+            penalties[0][self.must_reach] += penalties[1].sum()
         heat = Stored(program, start, self._kept, self._gained, bounds, penalties, self.worth)
         program.enter(heat.rows, self._power, self._per_kw)
 

@@ -32,7 +32,7 @@ def course_of(model: StoreModel, power: Floats, net: Floats) -> Course:
     return Course(
         device=model.store,
         kw=tuple(power.tolist()),
-        levels=tuple(model.levels(power).round(4).tolist()),
+        levels=tuple(model.levels(power).round(6).tolist()),
         phases=tuple(told.phases()),
         note=told.note(),
         reading=model.reading,

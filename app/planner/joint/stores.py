@@ -11,7 +11,6 @@ from app.home.stores import (
     HYGIENE_C,
     KWH_PER_LITRE_AND_K,
     MAINS_C,
-    RATED_AT_C,
     TANK_ROOM_C,
     TAP_C,
     Battery,
@@ -101,7 +100,7 @@ class StoreModel:
         situation, horizon = self.stage.situation, self.stage.horizon
         zone, learned = situation.home.zone, situation.record(store.id) if store.learn else None
         outdoor = np.full(horizon.slots, float(GUESSED_OUTDOOR_C)) if self.outdoor is None else self.outdoor
-        cop = np.maximum(store.cop + store.cop_per_k * (outdoor - RATED_AT_C), min(store.cop, 1))
+        cop = store.cop_at(outdoor)
         low = by_minute(store.min_c, [(each, each.min_c) for each in store.ranges], horizon, zone).max(axis=1)
         high = by_minute(store.max_c, [(each, each.max_c) for each in store.ranges], horizon, zone).max(axis=1)
         if self.hygiene_step is not None:
@@ -111,6 +110,7 @@ class StoreModel:
             start=self._start,
             low=low,
             high=np.maximum(high, low),
+            must_reach=self.hygiene_step,
             power_kw=store.power_kw,
             cop=cop,
             loss=(learned and learned.loss_kw_per_k) or store.loss,

@@ -6,7 +6,7 @@ import numpy as np
 from sqlmodel import Session
 
 from app.home.model import Home
-from app.home.stores import RATED_AT_C, Battery, Heating, Tank
+from app.home.stores import Battery, Heating, Tank
 from app.jobs import heat_loss, load
 from app.jobs.heat_loss import Fit
 from app.services.plans import books, situation
@@ -86,7 +86,7 @@ def _fit(store: Heating | Tank, meters: Meters) -> Fit:
         return heat_loss.fit_tank(store, temperatures, meters.store_kw(store))
     # Only a meter will do here. What a plan expected it to draw would merely confirm that plan's figures.
     outdoor = meters.outdoor_c()
-    heat_kw = meters.kw(store.id) * np.maximum(store.cop + store.cop_per_k * (outdoor - RATED_AT_C), min(store.cop, 1))
+    heat_kw = meters.kw(store.id) * store.cop_at(outdoor)
     hours = meters.horizon.minute_of_week(meters.home.zone) // 60 % 24
     return heat_loss.fit_house(store, temperatures, outdoor, heat_kw, hours)
 
