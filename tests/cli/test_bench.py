@@ -7,7 +7,7 @@ import pytest
 
 from app.bench import paper
 from app.problems.graphs import Setting
-from tests.samples import at, prices
+from tests.samples import SHARED, at, needs_public_data, prices
 
 
 @pytest.fixture
@@ -122,3 +122,10 @@ def test_evccs_cases_are_costed_or_left_out_with_a_reason(bench):
     assert (battery["expected_cost"], battery["cost"], car["cost"]) == pytest.approx((0.4, 0.1 / 0.64, 0.5))
     assert battery["broken_rules"] == car["broken_rules"] == ""
     assert "least power" in odd["left_out"]
+
+
+@needs_public_data
+def test_every_case_of_evcc_that_we_can_express_is_within_half_a_percent(bench):
+    rows = [row for row in bench("evcc", SHARED / "households" / "evcc_optimizer_cases.json") if "cost" in row]
+    assert len(rows) == 13
+    assert [row["case"] for row in rows if abs(row["percent_above"]) > 0.5 or row["broken_rules"]] == []
