@@ -3,8 +3,10 @@
 import numpy as np
 
 from app.bench.whole.physics import Replay
-from app.bench.whole.rules import LEVEL_SLACK, OUT_OF_RANGE, SHORT, SLACK, faults
+from app.bench.whole.rules import OUT_OF_RANGE, SHORT, SLACK, faults
 from app.timing import QUARTER
+
+LEVEL_SLACK = 0.02
 
 
 def complaints(case, plan):

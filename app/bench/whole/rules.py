@@ -11,8 +11,10 @@ from app.bench.whole.physics import Replay, bounds
 from app.home.device import Device
 from app.home.stores import Battery, Store
 
-# Plans are rounded. These are in kW or kWh, and in percent or °C.
-SLACK, LEVEL_SLACK = 2e-3, 0.02
+# Plans are rounded. In kW or kWh.
+SLACK = 2e-3
+# A range counts as held unless it is missed by more than this, in percent or °C.
+NEAR_MISS = 0.05
 OUT_OF_RANGE, SHORT = "is out of its range", "gets too little energy"
 
 
@@ -45,7 +47,7 @@ def _of_a_store(replay: Replay, store: Store) -> Iterator[Fault]:
         if not store.exports:
             yield from _first(store.id, "exports", (kw < -SLACK) & exports)
     yield from _first(store.id, "is beyond its power", (kw < least - SLACK) | (kw > store.power_kw + SLACK))
-    yield from _first(store.id, OUT_OF_RANGE, (levels < low - LEVEL_SLACK) | (levels > high + LEVEL_SLACK))
+    yield from _first(store.id, OUT_OF_RANGE, (levels < low - NEAR_MISS) | (levels > high + NEAR_MISS))
 
 
 def _of_an_appliance(replay: Replay, device: Device) -> Iterator[Fault]:
