@@ -176,7 +176,7 @@ def whole(runner: Runner, seconds: float, emhass: str | None, each: bool) -> lis
 )
 @click.option("--days", type=click.IntRange(1, 366), default=364)
 @click.option("--skip", type=click.IntRange(0, 365), default=0, help="Days to leave out at the start.")
-@click.option("--every", type=click.IntRange(1, 24), default=3, help="Hours between plans.")
+@click.option("--every", type=click.IntRange(1, 24), default=6, help="Hours between plans.")
 @price_flags
 def year(
     runner: Runner, file: Path, price_file: Path, days: int, skip: int, every: int, **flags: str | None
