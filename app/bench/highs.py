@@ -3,7 +3,7 @@
 import math
 import time
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import time as wall_time
 from typing import NamedTuple
 
@@ -19,11 +19,19 @@ Terms = list[tuple[int, float]]
 
 
 class Verdict(NamedTuple):
-    """`cost` is infinite if no plan was found. No plan costs less than `bound`."""
+    """`cost` is infinite if no plan was found. No plan costs less than `bound`.
+
+    `found` has the seconds and the cost of each plan that was better than the last.
+    """
 
     cost: float
     bound: float
     seconds: float
+    found: Sequence[tuple[float, float]] = ()
+
+    def seconds_to(self, cost: float) -> float:
+        """Until it first held a plan that cheap, or else until it stopped."""
+        return next((seconds for seconds, held in self.found if held <= cost), self.seconds)
 
 
 class _Job:
@@ -42,7 +50,8 @@ def _scaled(terms: Iterable[tuple[int, float]], factor: float) -> Terms:
 
 
 class Program:
-    def __init__(self, day: Day) -> None:
+    def __init__(self, day: Day, pause: float = 0) -> None:
+        """`pause` is what each pause in a charge costs."""
         self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
         self._highs.setOptionValue("output_flag", False)
         self._highs.setOptionValue("threads", 1)
@@ -52,6 +61,8 @@ class Program:
         for slot in range(SLOTS):
             self._slot(day, slot)
         for device in home.appliances:
+            if device.nature.can_pause:
+                self._pauses(device, pause)
             if device.after and (leader := home.device(device.after)):
                 self._order(leader, device)
         for preference in home.preferences or ():
@@ -64,12 +75,17 @@ class Program:
         self._highs.clearSolver()
         self._highs.setOptionValue("mip_rel_gap", gap)
         self._highs.setOptionValue("time_limit", seconds)
+        found: list[tuple[float, float]] = []
+        self._highs.cbMipImprovingSolution.subscribe(
+            lambda event: found.append((time.perf_counter() - began, event.data_out.objective_function_value))
+        )
         began = time.perf_counter()
         self._highs.run()
         took, info = time.perf_counter() - began, self._highs.getInfo()
+        self._highs.cbMipImprovingSolution.clear()  # type: ignore[no-untyped-call]
         if self._highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
             return Verdict(math.inf, math.inf, took)
-        return Verdict(info.objective_function_value, info.mip_dual_bound, took)
+        return Verdict(info.objective_function_value, info.mip_dual_bound, took, found)
 
     def _column(self, upper: float = 1, *, whole: bool = True) -> int:
         self._highs.addVar(0, upper)
@@ -114,6 +130,32 @@ class Program:
             for step in range(1, math.ceil(round(shortest - tail, 6) / 15) + 1):  # So was the last one, that far back.
                 self._row(job.last[slot] + _scaled(job.on[slot - step], -1), high=0)
         return job
+
+    def _pauses(self, device: Device, cost: float) -> None:
+        job = self._jobs[device.id]
+        opens, closes = _minute(device.earliest_start), _minute(device.finish_by, closing=True)
+        slots = range(math.ceil(opens / 15), math.ceil(closes / 15))
+        for slot in slots:
+            stops = job.on[slot] + _scaled(job.on[slot + 1], -1)
+            for later in range(slot + 2, slot + 1 + math.ceil((device.min_rest_minutes or 0) / 15)):
+                self._row(stops + job.on[later], high=1)
+            if cost:
+                paused = self._column(whole=False)
+                self._costs[paused] = cost
+                self._row([*stops, *_scaled(job.last[slot], -1), (paused, -1)], high=0)
+        if not (gap := device.max_gap_minutes):
+            return
+
+        def running(first: int, minute: float) -> Terms:
+            return [term for slot in range(first, int(minute // 15) + 1) for term in job.on[slot]]
+
+        self._row(running(0, opens + gap), low=1)
+        tail = device.duration - 15 * (len(device.profile) - 1)
+        for slot in slots:
+            # After each slot but its last, it runs again in time.
+            self._row(running(slot + 1, 15 * slot + 15 + gap) + job.last[slot] + _scaled(job.on[slot], -1), low=0)
+            if closes - (15 * slot + tail) > gap:
+                self._row(job.last[slot], high=0)
 
     @staticmethod
     def _draw(job: _Job, slot: int, column: int, kw: float, minutes: float) -> None:

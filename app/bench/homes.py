@@ -12,12 +12,14 @@ from statistics import median
 
 from app.bench.days import SLOTS, Day, random_day
 from app.bench.highs import Program
+from app.bench.market_days import market_day
 from app.bench.running import Row, Runner, grouped
 from app.errors import Refusal
 from app.planner.planning import make_plan
 from app.timing import minute_of_day
 
 CLOSE_ENOUGH = 1e-4
+FAMILIES = {"random": random_day, "market": market_day}
 
 
 def target_gap(devices: int) -> float:
@@ -25,11 +27,20 @@ def target_gap(devices: int) -> float:
 
 
 def against_rivals(
-    runner: Runner, sizes: Sequence[int], charges: int, sunny: bool, seconds: float, emhass: str | None
+    runner: Runner,
+    sizes: Sequence[int],
+    charges: int,
+    sunny: bool,
+    seconds: float,
+    emhass: str | None,
+    days: str = "random",
 ) -> list[Row]:
-    """Gaps are in percent: above the best plan that HiGHS found, and above the bound that it proved."""
-    make_plan(random_day(3, 0).situation())  # Loads the locale data, as a running server has.
-    compare = partial(_compare, charges, sunny, seconds, emhass)
+    """Gaps are in percent: above the best plan that HiGHS found, and above the bound that it proved.
+
+    HiGHS is timed until it has proved the target gap, and until it first holds a plan within that gap of the best.
+    """
+    _ = make_plan(random_day(8, 0).situation()).plan  # Loads the locale data, as a running server has.
+    compare = partial(_compare, days, charges, sunny, seconds, emhass)
     summary = []
     for label, rows in grouped(runner.each(compare, [(n, seed) for n in sizes for seed in runner.seeds]), "devices"):
         columns = {name: [row[name] for row in rows] for name in rows[0] if name != "devices"}
@@ -39,9 +50,9 @@ def against_rivals(
     return summary
 
 
-def _compare(charges: int, sunny: bool, seconds: float, emhass: str | None, task: tuple[int, int]) -> Row:
+def _compare(days: str, charges: int, sunny: bool, seconds: float, emhass: str | None, task: tuple[int, int]) -> Row:
     devices, seed = task
-    day = random_day(devices, seed, charges, sunny=sunny)
+    day = FAMILIES[days](devices, seed, charges, sunny=sunny)
     situation = day.situation()
     began = time.perf_counter()
     plan = make_plan(situation).plan
@@ -51,6 +62,8 @@ def _compare(charges: int, sunny: bool, seconds: float, emhass: str | None, task
     rival = program.solve(target_gap(devices), seconds)
     longer = program.solve(CLOSE_ENOUGH, seconds) if rival.seconds < seconds else rival
     best, bound = min(rival.cost, longer.cost), max(rival.bound, longer.bound)
+    good_enough = min(best, plan.energy_cost if not plan.unplanned else best) * (1 + target_gap(devices))
+    first = rival.seconds_to(good_enough)
     unlimited = make_plan(Day(day.home.changed(power_limit_kw=None), day.prices, day.solar).situation()).plan
     row = {
         "devices": devices,
@@ -63,6 +76,8 @@ def _compare(charges: int, sunny: bool, seconds: float, emhass: str | None, task
         "mb": _peak_megabytes(day),
         "highs_ms": 1000 * rival.seconds,
         "times_highs": rival.seconds / ours,
+        "highs_first_ms": 1000 * first,
+        "times_highs_first": first / ours,
     }
     if emhass:
         took, cost = _ask_emhass(emhass, day, target_gap(devices), seconds)

@@ -5,7 +5,7 @@ costs are counted from its cheapest way, because prices can be negative and the 
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
@@ -16,17 +16,10 @@ import solver
 from app.home.device import Device
 from app.home.model import Preference
 from app.planner.energy_prices import Supply
-from app.planner.schedules import Floats, Mask, first_minutes_of, overlapping, touching
+from app.planner.schedules import Floats, Mask, Slots, first_minutes_of, overlapping, touching
+from app.planner.steering import Steering
 from app.planner.variables import Variable
 from app.questions.beliefs import TYPICAL_COSTS, Beliefs
-from app.questions.supplied import AT_NIGHT
-
-# In euros. They steer the search, and are no part of a plan's cost.
-NUDGE = 1e-8  # For each slot away from the usual time, to settle ties.
-FIRST_PAUSE, FURTHER_PAUSE = 0.01, 0.001  # A charge is split only for a cent or more.
-WORTH_MOVING, WORTH_MOVING_SHARE = 0.01, 0.02  # A planned job moves only for a cent, or 2% of its cost.
-SHUNNED = 100  # For a noisy job at night, in a home that has no question about that.
-HURRY = 1  # For each minute of a job that must end as early as it can.
 
 
 def along(scope: Sequence[int], index: int, assignment: Sequence[int]) -> tuple[slice | int, ...]:
@@ -36,12 +29,17 @@ def along(scope: Sequence[int], index: int, assignment: Sequence[int]) -> tuple[
 
 @dataclass(frozen=True)
 class Term:
-    """A preference, and the cells of its variables that pay it. `cost` is nothing while it is unknown."""
+    """A preference, and the cells of its variables that pay it. `cost` is nothing while it is unknown.
+
+    One about `hours` is paid by a run that touches them, unless it also touches those of one of its `twins`.
+    """
 
     preference: Preference
     scope: tuple[int, ...]
     applies: Mask
     cost: float | None
+    hours: Slots | None = None
+    twins: Sequence[Slots] = ()
 
     def is_paid_by(self, assignment: Sequence[int]) -> bool:
         return bool(self.applies[tuple(assignment[variable] for variable in self.scope)])
@@ -79,29 +77,28 @@ class Compiled:
             scopes = list(product(*(numbers[device] for device in preference.about)))
             # A device may have a job under way and another waiting. An unknown can stand in only one table.
             for scope in scopes[:1] if cost is None else scopes:
-                if (applies := self._applies(preference, scope, cost)).any():
-                    terms.append(Term(preference, scope, applies, cost))
+                if (term := self._term(preference, scope, cost)).applies.any():
+                    terms.append(term)
         return terms
 
-    def _applies(self, preference: Preference, scope: tuple[int, ...], cost: float | None) -> Mask:
+    def _term(self, preference: Preference, scope: tuple[int, ...], cost: float | None) -> Term:
         """A cost is paid once for the whole job. A "never" that was broken once still holds for the rest."""
         one, other = self.variables[scope[0]], self.variables[scope[-1]]
         is_never = cost == solver.FORBIDDEN
         if preference.devices and is_never and (one.committed or other.committed):
-            return overlapping(one.schedules.minutes, other.minutes) | overlapping(one.minutes, other.schedules.minutes)
+            ours, theirs = one.schedules.minutes, other.schedules.minutes
+            return Term(preference, scope, overlapping(ours, other.minutes) | overlapping(one.minutes, theirs), cost)
         if preference.devices:
-            return overlapping(one.minutes, other.minutes)
+            return Term(preference, scope, overlapping(one.minutes, other.minutes), cost)
 
-        def touches(hours: Preference) -> Mask:
-            first = first_minutes_of(hours, one.horizon, self.beliefs.home.zone)
-            return touching(one.schedules.minutes if is_never else one.minutes, first)
-
-        applies = touches(preference)
-        for own in () if is_never else self.beliefs.own_twins(preference):
-            applies &= ~touches(own)
+        own = [] if is_never else self.beliefs.own_twins(preference)
+        hours, *twins = (first_minutes_of(each, one.horizon, self.beliefs.home.zone) for each in (preference, *own))
+        applies = touching(one.schedules.minutes if is_never else one.minutes, hours)
+        for twin in twins:
+            applies &= ~touching(one.minutes, twin)
         if cost is None and one.can_start_as_asked and self.beliefs.is_shown_by_use(preference):
             applies[0] = False
-        return applies
+        return Term(preference, scope, applies, cost, hours, twins)
 
     @cached_property
     def orders(self) -> list[Order]:
@@ -128,18 +125,31 @@ class Compiled:
     @cached_property
     def problem(self) -> solver.Problem:
         resource, on_resource = self._resource()
-        own = [self._own_costs(index, charged) for index, charged in enumerate(on_resource)]
+        tables = [solver.Table((index,), self._own_costs(index, charged)) for index, charged in enumerate(on_resource)]
+        tables += [solver.Table(order.scope, np.where(order.allowed, 0, solver.FORBIDDEN)) for order in self.orders]
+        tables += map(self._preference_table, self.open_terms)
+        return solver.Problem(tuple(map(len, self.energy_costs)), tuple(tables), resource=resource)
+
+    @cached_property
+    def open_terms(self) -> list[Term]:
+        """Those that bear on the search. What committed runs already pay, no choice can change."""
+        return [term for term in self.terms if term.cost != 0 and not term.applies[(-1,) * len(term.scope)]]
+
+    def assumed(self, term: Term) -> float:
+        """What a plan is charged for the term, if nothing more is asked."""
+        return self._unknown(term).assumed if term.cost is None else term.cost
+
+    def leaving_out(self, index: int) -> float:
+        """What it costs to leave a job out, counted from its cheapest way."""
+        return self._above_all * _reluctance(self.variables[index])
+
+    @cached_property
+    def _above_all(self) -> float:
+        own = [(costs + steering)[:-1] for costs, steering in zip(self.energy_costs, self.steering, strict=True)]
         finite = [term.cost for term in self.terms if term.cost and term.cost < solver.FORBIDDEN]
         unasked = self.beliefs.home.scale * (1 + max(TYPICAL_COSTS) * len(self.terms))
-        shared = sum(variable.schedules.energy.sum(axis=1).max() for variable in self.variables) * self._most_per_kwh
-        leaving_out = 2 * (sum(costs.max() for costs in own) + shared + sum(finite) + unasked)
-        for index, (variable, costs) in enumerate(zip(self.variables, own, strict=True)):
-            costs[:-1] += solver.FORBIDDEN if index in self.spurned else 0
-            costs[-1] = leaving_out * _reluctance(variable)
-        tables = [solver.Table((index,), costs) for index, costs in enumerate(own)]
-        tables += [solver.Table(order.scope, np.where(order.allowed, 0, solver.FORBIDDEN)) for order in self.orders]
-        tables += self._preference_tables(leaving_out)
-        return solver.Problem(tuple(map(len, own)), tuple(tables), resource=resource)
+        shared = sum(variable.rest.energy for variable in self.variables if variable.rest) * self._most_per_kwh
+        return float(2 * (sum(np.ptp(costs) for costs in own if len(costs)) + 2 * shared + sum(finite) + unasked))
 
     @property
     def _most_per_kwh(self) -> float:
@@ -168,55 +178,33 @@ class Compiled:
     def _own_costs(self, index: int, charged_elsewhere: Floats) -> Floats:
         costs = self.energy_costs[index] - charged_elsewhere + self.steering[index]
         costs[:-1] -= costs[:-1].min(initial=np.inf)
-        costs[-1] = 0
+        costs[:-1] += solver.FORBIDDEN if index in self.spurned else 0
+        costs[-1] = self.leaving_out(index)
         return costs
 
     @cached_property
     def steering(self) -> list[Floats]:
         """For each value of each variable, what the search charges beside its energy and its preferences."""
-        return [self._steering(index) for index in range(len(self.variables))]
+        return [
+            np.append(self.steering_of(index).of(variable.ways) if variable.rest else [], 0)
+            for index, variable in enumerate(self.variables)
+        ]
 
-    def _steering(self, index: int) -> Floats:
-        variable, home = self.variables[index], self.beliefs.home
-        schedules, energy_costs = variable.schedules, self.energy_costs[index]
-        liked = variable.job.usual_start or variable.job.opens
-        steering = NUDGE * abs(schedules.starts - variable.horizon.slot_of(liked))
-        if variable.splits is not None or variable.is_on_until_ready:
-            stops = variable.is_on_until_ready & (schedules.starts > variable.horizon.slot_of(variable.ready))
-            pauses = schedules.pauses + stops
-            steering += np.where(pauses, FIRST_PAUSE + FURTHER_PAUSE * (pauses - 1), 0)
-        if self.beliefs.shuns_the_night(variable.device):
-            night = first_minutes_of(AT_NIGHT, variable.horizon, home.zone)
-            steering += SHUNNED * touching(schedules.minutes, night)
-        if index in self.hurried:
-            steering += HURRY * variable.ends
-        costs = home.scale * steering
-        before = variable.value_before
-        if before is not None and not any(run.provisional for run in variable.job.runs):
-            costs[before] -= (
-                min(WORTH_MOVING * home.scale, WORTH_MOVING_SHARE * abs(energy_costs[before])) + 200 * NUDGE
-            )
-        costs[-1] = 0
-        return costs
+    def steering_of(self, index: int) -> Steering:
+        return Steering(self.variables[index], self.beliefs, self.energy_costs[index], index in self.hurried)
 
-    def _preference_tables(self, leaving_out: float) -> Iterator[solver.Table]:
-        beliefs = self.beliefs
-        for term in self.terms:
-            # What committed runs already pay, no choice can change.
-            if term.cost == 0 or term.applies[(-1,) * len(term.scope)]:
-                continue
-            if term.cost is not None:
-                yield solver.Table(term.scope, np.where(term.applies, term.cost, 0.0))
-                continue
-            unknown = beliefs.unknown(term.preference)
-            if beliefs.guards_the_night(term.preference):
-                # Dearer than any other time, yet a deadline that leaves only the night is still met.
-                unknown = replace(unknown, caution=leaving_out / 2)
-            if beliefs.may_ask(term.preference):
-                asks = np.where(term.applies, 0, solver.KNOWN)
-                yield solver.Table(term.scope, np.zeros(asks.shape), (unknown,), asks)
-            else:
-                yield solver.Table(term.scope, np.where(term.applies, unknown.assumed, 0.0))
+    def _preference_table(self, term: Term) -> solver.Table:
+        if term.cost is None and self.beliefs.may_ask(term.preference):
+            asks = np.where(term.applies, 0, solver.KNOWN)
+            return solver.Table(term.scope, np.zeros(asks.shape), (self._unknown(term),), asks)
+        return solver.Table(term.scope, np.where(term.applies, self.assumed(term), 0.0))
+
+    def _unknown(self, term: Term) -> solver.Unknown:
+        unknown = self.beliefs.unknown(term.preference)
+        # Dearer than any other time, yet a deadline that leaves only the night is still met.
+        return (
+            replace(unknown, caution=self._above_all / 2) if self.beliefs.guards_the_night(term.preference) else unknown
+        )
 
 
 def _reluctance(variable: Variable) -> float:

@@ -19,6 +19,8 @@ from app.timing import DAY, MINUTE, Days, Horizon, ceil_quarter, day_name, local
 
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
+# A row for each way to run, which lists in order the slots of the job's quarter hours.
+Slots = NDArray[np.intp]
 
 # In kW: loads that add up to the limit on paper must fit.
 ROUNDING = 1e-9
@@ -32,11 +34,11 @@ class Schedules:
     power: Floats
 
     @classmethod
-    def in_slots(cls, device: Device, slots: NDArray[np.intp], count: int) -> Self:
-        """Each row of `slots` lists, in order, where the device's quarter hours fall among `count` slots."""
+    def in_slots(cls, device: Device, slots: Slots, count: int) -> Self:
+        """`count` is the number of slots in the horizon."""
         cells = np.arange(len(slots))[:, None], slots
         minutes, power = np.zeros((2, len(slots) + 1, count))
-        minutes[cells] = np.minimum(device.duration - 15 * np.arange(slots.shape[1]), 15)
+        minutes[cells] = step_minutes(device)
         power[cells] = device.profile
         return cls(minutes, power)
 
@@ -69,16 +71,21 @@ class Schedules:
         )
 
 
-def ways_to_run(
-    job: Job, device: Device, horizon: Horizon, ready: datetime, splits: NDArray[np.intp] | None = None
-) -> Schedules:
-    """Every unbroken run that fits the window from `ready` on, and then `splits`."""
+def step_minutes(device: Device) -> Floats:
+    """How long it runs in each of its quarter hours."""
+    return np.minimum(device.duration - np.arange(0.0, device.duration, 15), 15)
+
+
+def ways_to_run(job: Job, device: Device, horizon: Horizon, ready: datetime) -> Schedules:
+    return Schedules.in_slots(device, unbroken_ways(job, device, horizon, ready), horizon.slots)
+
+
+def unbroken_ways(job: Job, device: Device, horizon: Horizon, ready: datetime) -> Slots:
+    """Every run that fits the window from `ready` on."""
     first = horizon.slot_of(ceil_quarter(ready))
     last = horizon.slot_of(min(job.closes - device.length, job.start_by or job.closes))
     slots = np.arange(first, last + 1, 4 if device.delay_button else 1)[:, None] + np.arange(len(device.profile))
-    if job.gaps:
-        slots = slots[~in_gaps(job, horizon)[slots].any(axis=1)]
-    return Schedules.in_slots(device, slots if splits is None else np.vstack([slots, splits]), horizon.slots)
+    return slots[~in_gaps(job, horizon)[slots].any(axis=1)] if job.gaps else slots
 
 
 def in_gaps(job: Job, horizon: Horizon) -> Mask:

@@ -7,8 +7,10 @@ import numpy as np
 import solver
 from app.planner.cheapest_split import can_split
 from app.planner.compile import Compiled
+from app.planner.drafts import Drafts, Layout
 from app.planner.placement import Placement
-from app.planner.splitting import new_splits
+from app.planner.schedules import Mask
+from app.planner.splitting import with_fitting_splits, with_lone_splits
 from app.planner.variables import Variable
 from app.timing import MINUTE
 
@@ -17,10 +19,12 @@ EFFORT_PER_JOB_SQUARED = 1_000
 MAX_EFFORT = 1_500_000
 # Of the cost of the energy.
 TOLERANCE = 0.001
-MAX_ROUNDS = 10
-DETOURS = 3
-# How often one plan may look for new splits of a charge. With many charges, that leaves fewer rounds.
-MAX_SPLITTINGS = 200
+# The same for rebuilding a plan that has charges, and the share of it that is left when no job is new.
+REBUILDING_PER_JOB_SQUARED = 9_000
+MIN_REBUILDING, MAX_REBUILDING = 150_000, 650_000
+REBUILDING_AGAIN = 0.08
+# Shares of a search's effort, for the searches before and after rebuilding.
+BEFORE, AFTER = 0.05, 0.2
 
 
 def options_for(compiled: Compiled, start: solver.Assignment | None, share: float = 1) -> solver.Options:
@@ -43,52 +47,38 @@ def place(compiled: Compiled, share: float = 1) -> Placement:
     variables = [_with_last_split(variable) for variable in compiled.variables]
     compiled = replace(compiled, variables=variables)
     before = tuple(v.schedules.left_out if v.value_before is None else v.value_before for v in variables)
-    charges = [i for i, v in enumerate(variables) if v.rest and can_split(v.rest) and v.schedules.left_out]
-    if not charges:
-        return _search(compiled, before, share)
+    if not any(v.rest and can_split(v.rest) and v.schedules.left_out for v in variables):
+        return _search(Placement(compiled, before, proven=False), share)
 
-    empty = Placement(compiled, tuple(variable.schedules.left_out for variable in variables), proven=True)
-    best = _with_more_splits(replace(empty, assignment=before), empty, charges, share) or _search(
-        compiled, before, share
-    )
+    best = _search(with_lone_splits(Placement(compiled, before, proven=False)), share * BEFORE)
     problem = best.compiled.problem
     if not problem.resource and all(len(table.scope) == 1 for table in problem.tables):
         return best  # Nothing is in a charge's way, so its best split is among those offered.
-
-    # New splits refine a placement but seldom leave it, so a first plan also looks around a few others.
-    is_first = any(v.rest and (v.value_before is None or v.job.runs[-1].provisional) for v in variables)
-    detours = np.argsort(-best.energy.sum(axis=1), kind="stable")[: DETOURS * is_first].tolist()
-    around = best
-    for _ in range(min(MAX_ROUNDS, int(share * MAX_SPLITTINGS) // len(charges) - 1)):
-        found = _with_more_splits(best, around, charges, share) or best
-        is_stuck = np.array_equal(found.power, best.power)
-        around = best = found
-        if is_stuck and not detours:
-            break
-        if is_stuck:
-            around = _detour(best, detours.pop(0), share)
-    return replace(best, proven=False)
+    return replace(_search(with_fitting_splits(best, _rebuilding_effort(best, share)), share * AFTER), proven=False)
 
 
-def _with_more_splits(best: Placement, around: Placement, charges: list[int], share: float) -> Placement | None:
-    """Searches on from `best`, with the splits that would suit the placement `around`, if any of them is new."""
-    offers = {index: splits for index in charges if len(splits := new_splits(around, index))}
-    variables, start = list(best.compiled.variables), list(best.assignment)
-    for index, splits in offers.items():
-        old = variables[index]
-        variables[index] = replace(old, splits=splits if old.splits is None else np.vstack([old.splits, splits]))
-        start[index] += len(splits) * old.is_left_out(start[index])
-    return _search(replace(best.compiled, variables=variables), tuple(start), share / 3) if offers else None
+def _rebuilding_effort(placement: Placement, share: float) -> float:
+    """A small share gets much less than its part, since such a plan is only a trial."""
+    compiled = placement.compiled
+    jobs = [index for index, variable in enumerate(compiled.variables) if variable.schedules.left_out]
+    news = sum(_is_new(compiled.variables[index], compiled.supply.curve.estimated) for index in jobs) / len(jobs)
+    whole = min(max(REBUILDING_PER_JOB_SQUARED * len(jobs) ** 2, MIN_REBUILDING), MAX_REBUILDING)
+    return 0 if _is_unhindered(placement) else share**2 * max(news, REBUILDING_AGAIN) * whole
 
 
-def _detour(placement: Placement, index: int, share: float) -> Placement:
-    """A good placement with one job mostly somewhere else."""
-    problem, active = placement.compiled.problem, placement.compiled.variables[index].minutes > 0
-    here = active[placement.assignment[index]]
-    elsewhere = solver.Table((index,), np.where(active[:, here].sum(axis=1) > here.sum() / 2, solver.FORBIDDEN, 0))
-    options = options_for(placement.compiled, None, share / 10)
-    result = solver.cheapest(replace(problem, tables=(*problem.tables, elsewhere)), options=options)
-    return replace(placement, assignment=result.assignment or placement.assignment)
+def _is_unhindered(placement: Placement) -> bool:
+    """Whether the plan costs no more than its jobs would if each were alone."""
+    layout = Layout(compiled := placement.compiled)
+    alone = sum((own + costs).min() for own, costs in zip(layout.own, compiled.energy_costs, strict=True))
+    return bool(Drafts.of(placement, layout).costs()[0] <= alone + options_for(compiled, None).tolerance)
+
+
+def _is_new(variable: Variable, estimated: Mask) -> bool:
+    """It was never planned, or only on estimates that real prices have since replaced."""
+    job = variable.job
+    if any(run.provisional for run in job.runs):
+        return not estimated[variable.planned_before].any()
+    return not job.runs and not job.reasons.obstacle
 
 
 def _with_last_split(variable: Variable) -> Variable:
@@ -102,11 +92,15 @@ def _with_last_split(variable: Variable) -> Variable:
     end = variable.horizon.at(slots[-1]) + rest.last_minutes * MINUTE
     if end > job.closes or shortest < (rest.min_run_minutes or 0):
         return variable
+    pauses = 15 * (np.diff(slots) - 1)
+    if variable.resting[slots[0]] or ((pauses > 0) & (pauses < (rest.min_rest_minutes or 0))).any():
+        return variable
     return replace(variable, splits=slots[None])
 
 
-def _search(compiled: Compiled, start: solver.Assignment, share: float) -> Placement:
-    result = solver.cheapest(compiled.problem, options=options_for(compiled, start, share))
+def _search(start: Placement, share: float) -> Placement:
+    compiled = start.compiled
+    result = solver.cheapest(compiled.problem, options=options_for(compiled, start.assignment, share))
     # With every job left out nothing can be violated, so there is a placement even if the work ran out first.
     assignment = result.assignment or tuple(variable.schedules.left_out for variable in compiled.variables)
     return Placement(compiled, assignment, result.proven)

@@ -11,8 +11,8 @@ from app.home.device import Device
 from app.jobs.model import Job
 from app.jobs.runs import Run
 from app.planner.commitments import Commitment
-from app.planner.schedules import Floats, Load, Schedules, ways_to_run
-from app.timing import Horizon, ceil_quarter
+from app.planner.schedules import Floats, Load, Mask, Schedules, Slots, step_minutes, unbroken_ways
+from app.timing import MINUTE, Horizon, ceil_quarter
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Variable:
     commitment: Commitment
     ready: datetime
     horizon: Horizon
-    splits: NDArray[np.intp] | None = None
+    splits: Slots | None = None
 
     @cached_property
     def job(self) -> Job:
@@ -57,10 +57,32 @@ class Variable:
         return Load.of([*self.committed, *self.commitment.stray], self.horizon)
 
     @cached_property
+    def resting(self) -> Mask:
+        """The slots in which it can't begin, because its last run would have ended too short a time before."""
+        resting = np.zeros(self.horizon.slots, dtype=bool)
+        if self.committed and (minutes := self.device.min_rest_minutes):
+            rested = self.horizon.slot_of(ceil_quarter(self.committed[-1].end + minutes * MINUTE))
+            resting[self.horizon.slot_of(self.ready) + self.is_on_until_ready : max(rested, 0)] = True
+        return resting
+
+    @cached_property
+    def ways(self) -> Slots:
+        """For each value but the last: the unbroken ways, and then `splits`."""
+        assert self.rest
+        ways = unbroken_ways(self.job, self.rest, self.horizon, self.ready)
+        ways = ways[~self.resting[ways[:, 0]]]
+        return ways if self.splits is None else np.vstack([ways, self.splits])
+
+    @cached_property
+    def step_minutes(self) -> Floats:
+        assert self.rest
+        return step_minutes(self.rest)
+
+    @cached_property
     def schedules(self) -> Schedules:
         if not self.rest:
             return Schedules(*np.zeros((2, 1, self.horizon.slots)))
-        return ways_to_run(self.job, self.rest, self.horizon, self.ready, self.splits)
+        return Schedules.in_slots(self.rest, self.ways, self.horizon.slots)
 
     @cached_property
     def minutes(self) -> Floats:
@@ -86,7 +108,7 @@ class Variable:
         """The value that keeps the job where the last plan had it, if that is still possible."""
         if not self.rest or len(self.planned_before) != len(self.rest.profile):
             return None
-        same = (self.schedules.minutes[:, self.planned_before] > 0).all(axis=1)
+        same = (self.ways == self.planned_before).all(axis=1)
         return int(same.argmax()) if same.any() else None
 
     def is_left_out(self, value: int) -> bool:

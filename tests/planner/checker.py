@@ -2,6 +2,7 @@
 
 import math
 from datetime import timedelta
+from itertools import chain, pairwise
 
 import pytest
 
@@ -14,8 +15,8 @@ def minute_of(wall, closing=False):
     return wall.hour * 60 + wall.minute or 1440 * closing
 
 
-def check(day, plan):
-    """For a `Day`: windows, durations, the limit, order, preferences and cost."""
+def check(day, plan, holds_gaps=True):
+    """For a `Day`: windows, durations, rests and gaps, the limit, order, preferences and cost."""
     home, spans = day.home, {}
     power, energy = [home.base_load_kw] * 96, [0.0] * 96
     for device in home.devices:
@@ -26,6 +27,7 @@ def check(day, plan):
         assert bool(runs) != any(unplanned.device == device.id for unplanned in plan.unplanned)
         if runs:
             check_job(device, runs)
+            assert not holds_gaps or longest_gap(device, runs) <= (device.max_gap_minutes or math.inf) + 1e-6
         for start, end in runs:
             for step, slot in enumerate(range(int(start // 15), math.ceil(end / 15))):
                 kw = device.profile_kw[step] if device.profile_kw else device.power_kw
@@ -58,8 +60,15 @@ def check_job(device, runs):
     if device.kind == "charge":
         assert sum(minutes) * device.power_kw / 60 == pytest.approx(device.energy_kwh, abs=1e-5)
         assert len(runs) == 1 or min(minutes) >= device.min_run_minutes - 1e-6
+        pauses = [start - end for (_, end), (start, _) in pairwise(runs)]
+        assert min(pauses, default=math.inf) >= (device.min_rest_minutes or 0)
     else:
         assert minutes == [device.minutes or 15 * len(device.profile_kw)]
+
+
+def longest_gap(device, runs):
+    edges = [minute_of(device.earliest_start), *chain(*runs), minute_of(device.finish_by, closing=True)]
+    return max(start - end for end, start in zip(edges[::2], edges[1::2], strict=True))
 
 
 def is_paid(preference, spans):
