@@ -17,6 +17,7 @@ from app.home.device import Device
 from app.home.model import Preference
 from app.planner.energy_prices import Supply
 from app.planner.schedules import Floats, Mask, Slots, first_minutes_of, overlapping, touching
+from app.planner.steering import SHUNNED as SHUNNED
 from app.planner.steering import Steering
 from app.planner.variables import Variable
 from app.questions.beliefs import TYPICAL_COSTS, Beliefs
