@@ -39,7 +39,7 @@ def against_rivals(
 
     HiGHS is timed until it has proved the target gap, and until it first holds a plan within that gap of the best.
     """
-    _ = make_plan(random_day(8, 0).situation()).plan  # Loads the locale data, as a running server has.
+    _ = make_plan(random_day(12, 0).situation()).plan  # Loads the locale data, as a running server has.
     compare = partial(_compare, days, charges, sunny, seconds, emhass)
     summary = []
     for label, rows in grouped(runner.each(compare, [(n, seed) for n in sizes for seed in runner.seeds]), "devices"):

@@ -15,10 +15,10 @@ from app.planner.variables import Variable
 from app.timing import MINUTE
 
 # Steps, of roughly a microsecond: for one search of n jobs, and for one search of any size.
-EFFORT_PER_JOB_SQUARED = 1_000
-MAX_EFFORT = 1_500_000
-# Of the cost of the energy.
-TOLERANCE = 0.001
+EFFORT_PER_JOB_SQUARED = 500
+MIN_EFFORT, MAX_EFFORT = 64_000, 1_500_000
+# Of the cost of the energy, for homes of 8 and 12 jobs. In larger ones, the last fraction is dear to find.
+TOLERANCES = (0.001, 0.005)
 # The same for rebuilding a plan that has charges, and the share of it that is left when no job is new.
 REBUILDING_PER_JOB_SQUARED = 9_000
 MIN_REBUILDING, MAX_REBUILDING = 150_000, 650_000
@@ -30,8 +30,8 @@ BEFORE, AFTER = 0.05, 0.2
 def options_for(compiled: Compiled, start: solver.Assignment | None, share: float = 1) -> solver.Options:
     """`share` is of the effort that a plan gets."""
     home = compiled.beliefs.home
-    jobs = max(sum(variable.rest is not None for variable in compiled.variables), 8)
-    effort = int(share * min(EFFORT_PER_JOB_SQUARED * jobs**2, MAX_EFFORT))
+    jobs = sum(variable.rest is not None for variable in compiled.variables)
+    effort = int(share * min(max(EFFORT_PER_JOB_SQUARED * jobs**2, MIN_EFFORT), MAX_EFFORT))
     least = sum(costs[:-1].min() for costs in compiled.energy_costs if len(costs) > 1)
     return solver.Options(
         w=home.w,
@@ -39,7 +39,7 @@ def options_for(compiled: Compiled, start: solver.Assignment | None, share: floa
         work_limit=max(6 * effort, 300_000),
         start=start,
         effort=effort,
-        tolerance=TOLERANCE * abs(least),
+        tolerance=float(np.interp(jobs, (8, 12), TOLERANCES)) * abs(least),
     )
 
 

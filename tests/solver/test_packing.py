@@ -39,6 +39,7 @@ def brute_force(problem):
 def small_batches(monkeypatch):
     monkeypatch.setattr(search, "NARROW", 1)
     monkeypatch.setattr(search, "WIDE", 3)
+    monkeypatch.setattr(search, "NEARBY", 3)
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -8,7 +8,7 @@ import numpy as np
 from solver.minimise.packing.task import Task
 from solver.model import Assignment, Costs
 
-SIZES = (5, 7, 12)
+SIZES = (4, 6, 8)
 MAX_IN_THE_WAY = 5
 
 

@@ -17,9 +17,11 @@ from solver.work import Work
 
 PRICE_STEPS = 60
 # Nodes in a batch: few for a quick first solution, and beyond the cache's size more would gain nothing.
-NARROW, WIDE = 24, 160
-# The share of the effort that goes into trying for a proof.
-PROVING = 0.4
+NARROW, WIDE = 24, 100
+# For re-solving a few variables, many quick tries gain more than a few thorough ones.
+NEARBY = 40
+# The share of the effort that goes into trying for a proof. Among more variables than `PROVABLE`, one is seldom found.
+PROVING, PROVABLE = 0.5, 9
 # Neighbourhoods in a row that may fail, for each variable, before the search gives up.
 PATIENCE = 4
 ROUNDING = 1e-11
@@ -42,8 +44,8 @@ class Packer:
         steps = PRICE_STEPS // 3 if self._prices.any() else PRICE_STEPS
         self._prices = column_prices(task, self._prices, steps, work)
 
-        best = known
-        for width, budget in ((NARROW, 0), (WIDE, int(PROVING * effort))):
+        best, proving = known, int(PROVING * effort) // (1 if len(task.sizes) <= PROVABLE else 5)
+        for width, budget in ((NARROW, 0), (WIDE, proving)):
             order = self._hungriest_first(task)
             found, finished = self._sweep(
                 task, order, best.cost - tolerance if best else below, width, budget, tolerance
@@ -51,6 +53,8 @@ class Packer:
             best = Solution(found[0], tuple(found[1][v] for v in task.variables)) if found else best
             if finished:
                 return best
+            if best and work.left <= stop_at:
+                break
         work.cut_short = True
         return best and self._improve(task, best, stop_at)
 
@@ -77,9 +81,11 @@ class Packer:
 
     def _improve(self, task: Task, best: Solution, stop_at: int) -> Solution:
         rng, failures = random.Random(self._options.seed), 0
-        while failures < PATIENCE * len(task.sizes) and self._work.left > stop_at:
+        close_enough = task.least(task.own + task.use @ self._prices).sum() - self._prices @ task.room
+        close_enough += self._options.tolerance
+        while failures < PATIENCE * len(task.sizes) and self._work.left > stop_at and best.cost > close_enough:
             free = neighbourhoods.any_few(task, best.assignment, rng)
-            found = self._resolve(task, best.assignment, free, best.cost * (1 - ROUNDING), WIDE, rng)
+            found = self._resolve(task, best.assignment, free, best.cost * (1 - ROUNDING), NEARBY, rng)
             best, failures = (found, 0) if found else (best, failures + 1)
         return best
 
