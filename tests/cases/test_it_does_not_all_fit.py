@@ -3,7 +3,7 @@ from unittest.mock import Mock
 import pytest
 
 from app.hubs.mqtt import Bridges
-from app.planner import solving
+from app.planner import fitting
 from tests.api.checks import refused
 from tests.house import car, dishwasher
 from tests.samples import charge, cycle, hours
@@ -116,10 +116,10 @@ def test_one_homes_failure_holds_up_no_other_homes_mqtt(nightly, api, app, monke
 
 
 def test_two_hundred_long_charges_are_planned_within_the_work_limit(nightly, monkeypatch):
-    monkeypatch.setattr(solving, "new_splits", splits := Mock(wraps=solving.new_splits))
+    monkeypatch.setattr(fitting, "cheapest_splits", splits := Mock(wraps=fitting.cheapest_splits))
     monkeypatch.setattr("app.services.plans.workers.MOST_DEVICES_IN_PROCESS", 200)
     h = nightly(*(charge(f"c{n}", energy_kwh=20) for n in range(200)), now="00:00", power_limit_kw=100)
     plan = h.plan
     assert sum(run["energy_kwh"] for run in plan["runs"]) == pytest.approx(2400)
     assert len(plan["unplanned"]) <= 100
-    assert splits.call_count <= solving.MAX_SPLITTINGS
+    assert splits.call_count <= 2 * 200  # For each charge: alone, and beside the others.
