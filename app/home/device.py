@@ -158,8 +158,13 @@ class Device(Named):
     @property
     def at_full_power(self) -> Self:
         """And for its need alone."""
-        fields = ("min_power_kw", "min_percent", "extra_below_price", "extra_from_solar")
-        return self.model_copy(update=dict.fromkeys(fields)) if self.is_flexible else self
+        return self.without_extra.model_copy(update={"min_power_kw": None, "min_percent": None})
+
+    @property
+    def without_extra(self) -> Self:
+        return (
+            self.model_copy(update={"extra_below_price": None, "extra_from_solar": None}) if self.takes_extra else self
+        )
 
     @property
     def takes_extra(self) -> bool:

@@ -33,6 +33,7 @@ class Event(StrEnum):
     UNANSWERED = auto()
     RELEASED = auto()
     READINGS_LOST = auto()
+    LEVEL_READ = auto()
     FILLED = auto()
     CLOSED = auto()
 

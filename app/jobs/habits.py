@@ -15,6 +15,7 @@ from app.jobs.facts import Event, Fact, State
 from app.jobs.levels import Level
 from app.jobs.model import Job
 from app.jobs.shapes import typical_shape
+from app.jobs.steps import steps_within
 from app.schema import Model
 from app.timing import DAY, MINUTE, MINUTES_PER_DAY, WallTime, minute_of_day
 
@@ -25,6 +26,7 @@ REPORTS_NEEDED = 2
 RUNS_FOR_A_RATE, RUNS_FOR_A_TIME = 3, 5
 # Starts within this many minutes of each other are the same habit.
 SAME_TIME = 90
+WELL_BELOW = 0.85
 
 
 class Habits(Model):
@@ -50,6 +52,8 @@ class Habits(Model):
         is_enough = len(measured) >= RUNS_FOR_A_RATE and draws
         # The highest quarter hour, since a charge tapers, and its peak is what counts against the limit.
         peak = median(max(draw.profile_kw) for draw in draws) if is_enough and device.nature.can_pause else None
+        if device.min_power_kw is not None:
+            peak = _most_that_it_takes(measured[-10:])
         return cls(
             measured_runs=len(measured),
             minutes=shape and shape[0],
@@ -79,6 +83,18 @@ def _is_measured(job: Job) -> bool:
     """To its end."""
     last = job.last(Event.MEASURED)
     return bool(last and last.draw and not last.draw.kw)
+
+
+def _most_that_it_takes(jobs: Sequence[Job]) -> float | None:
+    """A charge of variable power draws what it is told. Only if it stays well below that, it has a limit of its own."""
+    draws = [(job, fact.draw) for job in jobs for fact in job.facts if fact.draw and fact.draw.profile_kw]
+    most = max((max(draw.profile_kw) for _, draw in draws), default=0)
+    held_back = {
+        job.id
+        for job, draw in draws
+        if any(most < WELL_BELOW * step.kw for step in steps_within(job.steps, draw.start, draw.end))
+    }
+    return most if len(held_back) >= REPORTS_NEEDED else None
 
 
 def _usual_times(moments: Sequence[datetime], zone: ZoneInfo) -> tuple[time, ...]:

@@ -20,6 +20,8 @@ class House(Model):
     # As the home's peak tariff counts them, for the days that were measured.
     peaks: DailyPeaks = Field(default_factory=dict)
     peaks_until: datetime | None = None
+    # The meter's power in the last quarter hours before then, as far as it is known.
+    latest_kw: tuple[float, ...] = ()
     learned_at: datetime | None = None
     # When the owner last changed the size of each heated store. Readings from before then no longer count.
     changed_at: dict[str, datetime] = Field(default_factory=dict)

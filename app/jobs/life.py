@@ -46,6 +46,7 @@ _MOVES: list[tuple[Set[State], Event, Effect, State | None]] = [
     (UNMETERED | {S.METERED}, E.UNPLUGGED, P.cut_off, S.UNPLUGGED),
     (OFF | {S.CALLED}, E.UNPLUGGED, P.give_up_waiting, S.UNPLUGGED),
     ({S.UNPLUGGED}, E.PLUGGED_IN, P.nothing, S.PAUSED),
+    (set(State), E.LEVEL_READ, P.take_level, SAME),
     # The household.
     (OPEN, E.REQUESTED, P.take_wish, SAME),
     (OPEN, E.CHANGED, P.take_wish, SAME),
@@ -162,7 +163,8 @@ def _events(job: Job, now: datetime, until: datetime | None) -> Iterator[Fact]:
             ended.append(Fact(event=E.UNANSWERED, at=overdue))
         if job.device.nature.can_pause and call.end <= now:
             (ended if call.start < call.end else made).append(Fact(event=E.RELEASED, at=call.end))
-    yield from (fact for fact in (*said, *ended, *seen, *made) if not until or fact.at <= until)
+    read = [Fact(event=E.LEVEL_READ, at=job.level.at)] if job.level else []
+    yield from (fact for fact in (*said, *ended, *read, *seen, *made) if not until or fact.at <= until)
 
 
 def _seen(fact: Fact, job: Job, now: datetime) -> Iterator[Fact]:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from app.home.device import Device
 from app.home.kinds.charge import MAX_CHARGE_HOURS
 from app.jobs.facts import OFF, ON, Call, Event, Fact, State
+from app.jobs.levels import Level
 from app.jobs.model import Job
 from app.jobs.runs import Run, joined
 from app.jobs.steps import filled_at, run_by
@@ -49,6 +50,7 @@ class Progress:
     started_by_hand: datetime | None = None
     # A programme that is known to be running after its time is up.
     overruns_until: datetime | None = None
+    has_its_level: bool = False
 
     @property
     def is_on(self) -> bool:
@@ -74,9 +76,9 @@ class Progress:
 
     @property
     def whole(self) -> Device:
-        """The device, needing all that this job may take. An amount that was asked for counts before a level."""
-        device, level = self.device, self.job.level
-        if level and not any(fact.energy_kwh for fact in self.job.facts) and level.at >= (self.wanted or level)[0]:
+        """The device, needing all that this job may take. An amount that was asked for is all that it takes."""
+        device, level = self.device.without_extra if self._has_an_amount else self.device, self._level
+        if level:
             since, kwh = level.at, max(device.kwh_between(level.value, device.ceiling), NEXT_TO_NOTHING)
         elif self.wanted:
             since, kwh = self.wanted[0], self.wanted[1] + device.extra_kwh
@@ -86,14 +88,31 @@ class Progress:
         return device.needing(sum(run.energy_until(since) for run in self._pieces(since)) + min(kwh, most))
 
     @property
+    def _has_an_amount(self) -> bool:
+        return any(fact.energy_kwh for fact in self.job.facts)
+
+    @property
+    def _level(self) -> Level | None:
+        """If it says what the job needs."""
+        level = self.job.level
+        return level if level and not self._has_an_amount and level.at >= (self.wanted or level)[0] else None
+
+    @property
+    def _awaits_its_level(self) -> bool:
+        """What it needs counts from a later moment, so nothing before then can have been enough."""
+        return not self.has_its_level and self._level is not None
+
+    @property
     def needed_kwh(self) -> float:
         """Without the extra that it may take."""
-        return max(self.whole.energy - self.device.extra_kwh, 0)
+        whole = self.whole
+        return max(whole.energy - whole.extra_kwh, 0)
 
     @property
     def has_enough(self) -> bool:
         """Whatever is left is extra."""
-        return (left := self.left) is None or left.energy <= self.device.extra_kwh + ENOUGH * self.device.takes_extra
+        left = self.left
+        return not self._awaits_its_level and (not left or left.energy <= left.extra_kwh + ENOUGH * left.takes_extra)
 
     def runs(self, until: datetime) -> tuple[Run, ...]:
         """What has run by then, if nothing more happens."""
@@ -127,8 +146,10 @@ class Progress:
     @property
     def is_filled(self) -> bool:
         """A hub's lag leaves a minute or two undone, which is not worth another start unless one was planned."""
-        if not self.past or not (left := self.left):
-            return bool(self.past)
+        if not self.past or self._awaits_its_level:
+            return False
+        if not (left := self.left):
+            return True
         if self.job.last(Event.MEASURED) and left.length < TOO_SHORT_TO_MEASURE:
             return True
         is_planned = any(call.start > self.past[-1].run.end for call in self.job.calls)
@@ -154,11 +175,8 @@ class Progress:
             if self.past:
                 self.wanted = (fact.at, fact.energy_kwh or self.device.energy)
             left, start = self.left, ceil_quarter(max(fact.at, self.job.opens, self.job.start_from or fact.at))
-            needed = (
-                left
-                and not self.has_enough
-                and left.needing(left.energy - left.extra_kwh if left.takes_extra else None)
-            )
+            is_needed = left and left.energy > left.extra_kwh + ENOUGH * left.takes_extra
+            needed = left.needing(left.energy - left.extra_kwh) if left and is_needed else None
             self.is_late = bool(needed and start + needed.length > self.job.closes)
         elif fact.energy_kwh:
             self.wanted = (EARLIEST, fact.energy_kwh)
@@ -167,6 +185,9 @@ class Progress:
         assert fact.device
         self.device = fact.device
         self._carry_on(fact.at)
+
+    def take_level(self, fact: Fact) -> None:
+        self.has_its_level = True
 
     def hurry(self, fact: Fact) -> None:
         self.hurried_at = fact.at

@@ -14,13 +14,13 @@ Points = Sequence[tuple[int, float]]
 LONGEST_SILENCE = 6 * HOUR
 
 
-def mean_kw(points: Points, horizon: Horizon) -> Values:
+def mean_kw(points: Points, horizon: Horizon, least_hold: int = STEADY_HOLD) -> Values:
     """A reading holds until the next, unless the silence after it is far longer than its sender's usual ones."""
     if not points:
         return np.full(horizon.slots, np.nan)
     times, kw = np.array(points).T
     gaps = np.diff(times)
-    usual = np.clip(3 * np.percentile(gaps, 95), STEADY_HOLD, CHARGE_HOLD) if len(gaps) else STEADY_HOLD
+    usual = np.clip(3 * np.percentile(gaps, 95), least_hold, CHARGE_HOLD) if len(gaps) else least_hold
     holds = np.minimum(np.append(gaps, np.inf), np.where(abs(kw) < WORKING_KW, CHARGE_HOLD, usual))
     knots = np.column_stack([times, times + holds]).ravel()
 

@@ -19,11 +19,13 @@ from app.jobs.model import Job, Window
 from app.jobs.wishes import in_line
 from app.planner.schedules import first_minutes_of, touching, ways_to_run
 from app.planner.situation import Situation
-from app.timing import DAY, EARLIEST, MINUTE, Horizon, ceil_quarter, local_day
+from app.timing import DAY, EARLIEST, HOUR, MINUTE, Horizon, ceil_quarter, local_day
 
 BETWEEN_LOADS = 5 * MINUTE
 # A level that is read this long before a car is plugged in, or before its charge ends, is near enough.
 JUST_BEFORE = 15 * MINUTE
+# A car that isn't known to be plugged in may have been driven since a level was read this long before its window.
+LEVEL_HOLDS = 12 * HOUR
 
 
 def agenda(situation: Situation) -> list[Job]:
@@ -106,7 +108,7 @@ class Ledger:
         return self.situation.now
 
     def _with_level(self, job: Job) -> Job:
-        """A car's last reading holds until it has been away, or has had another job."""
+        """A car's last reading holds until it may have been away, or has had another job."""
         device, record = self.device, self.situation.record(self.device.id)
         if not device.capacity_kwh:
             return job.but(level=None)
@@ -114,10 +116,13 @@ class Ledger:
             typed = None if device.energy_kwh else device.level_percent
             return job.but(level=None if typed is None else Level(EARLIEST, typed))
         ends = [other.runs[-1].end - JUST_BEFORE for other in self.jobs if other.has_run and other.id != job.id]
-        arrived = [record.plugged_in_at - JUST_BEFORE] if record.plugged_in_at else []
-        if seen.at >= max([*ends, *arrived], default=EARLIEST):
-            return job.but(level=seen)
-        return job if life(job, self._now).has_begun else job.but(level=None)
+        arrived = record.plugged_in_at - JUST_BEFORE if record.plugged_in_at else job.opens - LEVEL_HOLDS
+        holds = seen.at >= max([*ends, arrived])
+        # Many cars report seldom, and a hub repeats their last level while they charge.
+        is_news = holds and not (job.level and job.level.value == seen.value)
+        if not is_news and life(job, self._now).has_begun:
+            return job
+        return job.but(level=seen if holds else None)
 
     def _is_a_draft(self, job: Job) -> bool:
         is_untouched = job.origin == "schedule" and job.state is State.WAITING and not job.facts

@@ -1,17 +1,20 @@
 """What a plan expects of the stores and of the meter. The next plan goes on from it, unless a reading knows more."""
 
+import math
 from datetime import datetime
 from typing import Literal
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 from pydantic import Field
 
 from app.home.stores import Store
 from app.jobs.levels import Level
+from app.jobs.model import Window
 from app.messages import Message
 from app.prices.peaks import DailyPeaks
 from app.schema import Model
-from app.timing import Horizon, floor_quarter
+from app.timing import QUARTER, Horizon, floor_quarter
 
 # A battery `follow`s the house, as it does by itself: it takes what would be exported, and covers what would be
 # imported. One that `hold`s takes the same, but gives nothing. It may also `charge` or `export` at a given power,
@@ -31,6 +34,16 @@ class Phase(Model):
     why: Message
 
 
+class Hygiene(Model):
+    """A tank's weekly 60 °C."""
+
+    # When it was last that hot, or when we began to count its week.
+    hot_at: datetime
+    # When it is to be heated next, and when that last failed.
+    attempt: Window | None = None
+    failed_at: datetime | None = None
+
+
 class Course(Model):
     """One store's plan. `kw` has a value for each slot, and `levels` one for each of their edges."""
 
@@ -40,10 +53,15 @@ class Course(Model):
     phases: tuple[Phase, ...]
     # Why its range can't be held, or what the plan had to guess.
     note: Message | None = None
-    # The last one that it took into account.
+    # The last one that it took into account, and when its level was last typed in.
     reading: Level | None = None
-    # When a tank was last at 60 °C, or when we began to count its week.
-    hot_at: datetime | None = None
+    typed_at: datetime | None = None
+    # At the edges of the last few hours, so that a reading that comes late can be carried on.
+    earlier_levels: tuple[float, ...] = ()
+    hygiene: Hygiene | None = None
+
+    def is_behind(self, reading: Level) -> bool:
+        return reading != self.reading and reading.at >= (self.typed_at or reading.at)
 
 
 class Outlook(Model):
@@ -72,5 +90,18 @@ class Outlook(Model):
         return next((course for course in self.courses if course.device.id == device_id), None)
 
     def level_at(self, course: Course, moment: datetime) -> float:
-        edges = np.maximum(self.horizon.edges(), self.start.timestamp())
-        return float(np.interp(moment.timestamp(), edges, course.levels))
+        return float(self.levels_at(course, moment.timestamp()))
+
+    def levels_at(self, course: Course, seconds: ArrayLike) -> NDArray[np.float64]:
+        """Since 1970."""
+        edges = self.horizon.edges()
+        earlier = edges[0] + QUARTER.total_seconds() * np.arange(-len(course.earlier_levels), 0)
+        known = np.append(earlier, np.maximum(edges, self.start.timestamp()))
+        return np.asarray(np.interp(np.asarray(seconds, float), known, (*course.earlier_levels, *course.levels)))
+
+    def stair(self, course: Course, phase: Phase, moment: datetime) -> tuple[float | None, datetime]:
+        """The set point, and until when. A thermostat heats at full power, so one that is to go slowly gets steps."""
+        if phase.set_point_c is None or phase.mode != "heat" or phase.power_kw > 0.9 * course.device.power_kw:
+            return phase.set_point_c, phase.end
+        end = floor_quarter(moment) + QUARTER
+        return min(math.ceil(10 * self.level_at(course, end) - 1e-3) / 10, phase.set_point_c), end

@@ -1,7 +1,7 @@
 """A grid fee on the month's highest import, as in Flanders, Norway and Sweden."""
 
-from collections.abc import Iterable
-from datetime import date
+from collections.abc import Iterable, Sequence
+from datetime import date, datetime
 from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo
 
@@ -63,6 +63,11 @@ class PeakTariff(Hours):
         """For each slot, the number of the quarter hour or hour that it is metered in, or -1 if it doesn't count."""
         begins = horizon.minute_of_week(zone) % self.minutes == 0
         return np.where(by_minute(0, [(self, 1)], horizon, zone).any(axis=1), np.cumsum(begins), -1)
+
+    def begun(self, latest_kw: Sequence[float], now: datetime, zone: ZoneInfo) -> list[float]:
+        """The import in those quarter hours before this one that are metered with it. Nothing, unless all are known."""
+        count = now.astimezone(zone).minute % self.minutes // 15
+        return [max(kw, 0) for kw in latest_kw[-count:]] if 0 < count <= len(latest_kw) else []
 
     def daily_peaks(self, import_kw: NDArray[np.float64], horizon: Horizon, zone: ZoneInfo) -> DailyPeaks:
         """From the mean import in each slot. What the horizon lacks of an hour counts as no import."""

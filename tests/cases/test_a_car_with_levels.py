@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.house import car, dishwasher
+from tests.house import CHEAP_NIGHT, car, dishwasher
 from tests.samples import hours, solar
 
 LEVELS = {"energy_kwh": None, "capacity_kwh": 50, "level_percent": 60, "target_percent": 80}
@@ -111,7 +111,7 @@ def test_one_that_is_at_its_target_is_not_charged_and_not_missed(nightly):
 def test_the_minimum_is_charged_at_once_and_the_rest_when_it_is_cheap(nightly):
     h = nightly(flexible(**LEVELS, min_percent=66, on_request=True), now="18:00")
     h.reads("car", level_percent=52).says("car", "request")
-    assert h.runs("car") == ["14 18:00-19:00", "15 02:00-03:00"]
+    assert h.runs("car") == ["14 18:00-19:00", "15 02:00-04:00"]
 
 
 @pytest.mark.parametrize(("below", "taken"), [(0.05, 10), (0.15, 14), (0.35, 20)])
@@ -134,3 +134,62 @@ def test_its_window_may_differ_by_weekday(nightly):
     h = nightly(car(windows=thursdays))
     assert h.runs("car") == ["15 02:00-04:00"]
     assert h.at("15 12:00").runs("car") == ["16 01:00-03:00"]
+
+
+def test_a_level_near_the_target_does_not_undo_the_runs_before_it(nightly):
+    tariff = {"price": 0.3, "bands": [{"between": ["22:00", "23:00"], "price": 0.1}, *CHEAP_NIGHT["bands"]]}
+    h = nightly(flexible(**LEVELS | {"level_percent": 38}), tariff=tariff)
+    assert h.runs("car") == ["14 22:00-23:00", "15 02:00-04:00"]
+    h.at("15 03:58").reads("car", level_percent=79.6).get("/plan")
+    assert sum(row[1] for row in h.at("15 08:00").history) == pytest.approx(21, abs=0.2)
+
+
+@pytest.mark.parametrize("fields", [{}, {"extra_below_price": 0.2}, {"min_percent": 30}])
+@pytest.mark.parametrize("level", [60, 85])
+def test_an_amount_that_is_asked_for_is_what_it_gets_whatever_its_level(nightly, fields, level):
+    h = nightly(flexible(**LEVELS | {"capacity_kwh": 20}, **fields, on_request=True), now="18:00")
+    h.says("car", "request", energy_kwh=12).at("18:30").reads("car", level_percent=level)
+    assert (kwh(h), min(powers(h))) == (12, "15T02:00")
+
+
+def test_only_the_minimum_is_charged_before_its_window(nightly):
+    tariff = {"price": 0.3, "bands": [{"between": ["12:00", "16:00"], "price": 0.1}]}
+    h = nightly(flexible(**LEVELS, min_percent=34), tariff=tariff).reads("car", level_percent=20, connected=True)
+    for now in ("12:00", "12:20"):
+        h.at(now).api.post(f"{h.path}/plan").raise_for_status()
+        assert [run[:11] for run in h.runs("car")] == ["14 12:00-13", "14 18:00-21"]
+
+
+@pytest.mark.parametrize(("plug", "needed"), [({}, 10), ({"connected": True}, 0)])
+def test_yesterdays_level_holds_only_for_a_car_that_has_stayed(nightly, plug, needed):
+    h = nightly(flexible(**LEVELS)).at("19:00").reads("car", level_percent=85, **plug)
+    assert (kwh(h), kwh(h.at("15 19:00"))) == (0, needed)
+
+
+def test_a_level_that_is_repeated_while_it_charges_is_no_news(nightly):
+    h = nightly(flexible(**LEVELS))
+    for now in ("15 01:00", "15 02:30", "15 03:00", "15 03:25", "15 03:30"):
+        h.at(now).reads("car", level_percent=60).api.post(f"{h.path}/plan").raise_for_status()
+    assert h.at("15 08:00").history[0][1] == 10
+
+
+def test_one_that_takes_less_than_it_is_told_is_planned_with_that(nightly):
+    h = nightly(flexible(energy_kwh=7))
+    for day in (15, 16):
+        h.at(f"{day} 01:00").get("/plan")
+        h.at(f"{day} 08:00").draws("car", f"{day} 02:00", (120, 3.5))
+    assert set(powers(h).values()) == {3.5}
+
+
+@pytest.mark.parametrize(("level", "taken"), [(70, 5), (80, 10)])
+def test_run_now_buys_the_extra_only_for_a_car_that_had_enough(nightly, level, taken):
+    h = nightly(flexible(**LEVELS | {"level_percent": level}, extra_from_solar=True)).at("19:00").says("car", "run-now")
+    for now in ("19:30", "19:43", "19:45", "20:00"):
+        h.at(now).api.post(f"{h.path}/plan").raise_for_status()
+    assert sum(row[1] for row in h.at("15 08:00").history) == pytest.approx(taken, abs=0.05)
+
+
+def test_one_that_is_stopped_late_is_booked_at_the_power_that_it_had(nightly):
+    h = nightly(flexible(energy_kwh=4), power_limit_kw=2)
+    h.at("15 02:00").says("car", "started").at("15 04:03").says("car", "stopped")
+    assert h.at("15 08:00").history[0][1] == 4.1

@@ -182,9 +182,9 @@ def test_a_webhook_hears_once_of_each_order_and_not_of_each_hourly_plan(hooked, 
         chores()
         clock.advance(hours=1)
     assert orders(remote) == [
-        ("battery", "follow", "15T02:00"),
+        ("battery", "hold", "15T02:00"),
         ("battery", "charge", "15T04:00"),
-        ("battery", "follow", "16T02:00"),
+        ("battery", "follow", "15T07:45"),
     ]
     assert "plan.changed" not in kinds(remote)
 

@@ -29,7 +29,8 @@ def test_a_home_of_stores_alone_shows_each_level_reason_and_note(web, api, with_
     shown, (battery, heating) = words_of(web.get(path)), api.get(f"{path}/plan").json()["stores"]
     assert "battery about 50%" in shown
     assert "heating about 20 °C" in shown
-    assert all(text in shown for text in (battery["phases"][0]["why"], battery["phases"][1]["why"], heating["note"]))
+    for text in (battery["phases"][0]["why"], battery["phases"][1]["why"], heating["note"]):
+        assert " ".join(text.split()) in shown
     assert "What runs when" not in shown
 
 

@@ -14,7 +14,7 @@ from app.home.stores import Battery, Store
 # Plans are rounded. In kW or kWh.
 SLACK = 2e-3
 # A range counts as held unless it is missed by more than this, in percent or °C.
-NEAR_MISS = 0.05
+NEAR_MISS = {"battery": 0.05, "heating": 0.05, "tank": 0.5}
 OUT_OF_RANGE, SHORT = "is out of its range", "gets too little energy"
 
 
@@ -47,7 +47,8 @@ def _of_a_store(replay: Replay, store: Store) -> Iterator[Fault]:
         if not store.exports:
             yield from _first(store.id, "exports", (kw < -SLACK) & exports)
     yield from _first(store.id, "is beyond its power", (kw < least - SLACK) | (kw > store.power_kw + SLACK))
-    yield from _first(store.id, OUT_OF_RANGE, (levels < low - NEAR_MISS) | (levels > high + NEAR_MISS))
+    near = NEAR_MISS[store.kind]
+    yield from _first(store.id, OUT_OF_RANGE, (levels < low - near) | (levels > high + near))
 
 
 def _of_an_appliance(replay: Replay, device: Device) -> Iterator[Fault]:

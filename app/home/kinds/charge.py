@@ -64,10 +64,9 @@ class Charge(Kind):
         self, device: "Device", minutes: int | None, profile_kw: tuple[float, ...] | None, power_kw: float | None
     ) -> dict[str, object]:
         """Not its energy: we switch it off ourselves, so what it took says nothing of what it needed."""
-        # What a flexible charge drew is only what we told it to.
-        if not power_kw or device.is_flexible or device.energy > MAX_CHARGE_HOURS * power_kw:
+        if not power_kw or device.energy > MAX_CHARGE_HOURS * power_kw:
             return {}
-        return {"power_kw": power_kw}
+        return {"power_kw": max(power_kw, device.min_power_kw or 0)}
 
 
 def _check_levels(device: "Device") -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from app.planner.flows.grid import Meter
 from app.planner.flows.part import Part, Stored
 from app.planner.flows.program import NOTHING, Floats, Program
-from app.planner.flows.rounding import Fix, NotBoth
+from app.planner.flows.rounding import Fix, NotBoth, Reach
 
 # For each kWh and hour outside its bounds. It gets there only by starting there.
 OUTSIDE = 5
@@ -33,6 +33,8 @@ class BatteryFlow(Part):
     exports: bool = False
     # What a kWh that it buys must gain at least.
     caution: float = 0
+    # For how many steps it may stay below `low`.
+    patience: int = 0
 
     def join(self, meter: Meter) -> None:
         program, steps, early = meter.program, meter.steps, meter.early(DELAY)
@@ -45,7 +47,13 @@ class BatteryFlow(Part):
 
         bounds, penalty = (self.low, self.high), OUTSIDE * hours
         self._level = level = Stored(
-            program, self.start, np.ones(steps), 0 * hours, bounds, (penalty, penalty), self.worth
+            program,
+            self.start,
+            np.ones(steps),
+            0 * hours,
+            bounds,
+            (penalty * (np.arange(steps) >= self.patience), penalty),
+            self.worth,
         )
         program.high[level.below], program.high[level.above] = (
             max(self.low - self.start, 0),
@@ -72,7 +80,7 @@ class BatteryFlow(Part):
         if not self.grid_charging:
             meter.program.high[self._in] = np.minimum(self.charge_kw, meter.surplus)
 
-    def fixes(self, program: Program, *, one_step: bool) -> Iterator[Fix]:
+    def fixes(self, program: Program, reach: Reach) -> Iterator[Fix]:
         """Below its reserve, it gives nothing."""
         if (broken := np.minimum(program.values[self._out], program.values[self._level.below]) > NOTHING).any():
             yield partial(program.close, self._out[broken])

@@ -10,21 +10,23 @@ import numpy as np
 from app.planner.flows.grid import Meter
 from app.planner.flows.part import Part
 from app.planner.flows.program import NOTHING, Floats, Mask, Program
-from app.planner.flows.rounding import Fix
+from app.planner.flows.rounding import Fix, Reach
 
 # For each kWh that is missing in the end, and for each hour that an urgent one waits.
 SHORT, WAITING = 60, 30
-# For each kWh and hour of delay, which keeps a run in one piece where the price is flat.
+# For each kWh and hour of delay, which settles ties.
 DELAY = 1e-4
+# For each kW by which its power rises, which keeps it from pausing for nothing.
+RISE = 2e-4
 # For each kW of a steady charge's highest power.
 HASTE = 0.005
-# For a last step that is cut short, and so has a mean below the least power.
-CUT = 0.05
+# For a last step that is cut short, and so has a mean below the least power. It is a last resort.
+CUT = 5
 
 
 @dataclass
 class ChargeFlow(Part):
-    """Levels are the kWh drawn so far. `allowed` may be changed between solutions.
+    """Levels are the kWh drawn so far. The steps that are `barred` may be changed between solutions.
 
     It needs `need`, and `urgent` of that at once. It may take `extra` more, each kWh of which is worth `extra_worth`:
     from the sun, and from the grid in the steps of `extra_from_grid`. A run lasts `shortest` steps. One that is under
@@ -32,7 +34,7 @@ class ChargeFlow(Part):
     be slow than pause.
     """
 
-    allowed: Mask
+    window: Mask
     min_kw: float
     max_kw: float
     need: float
@@ -44,6 +46,11 @@ class ChargeFlow(Part):
     stays_on: int | None = None
     bias: Floats | float = 0
     is_steady: bool = False
+    barred: Mask | bool = False
+
+    @property
+    def allowed(self) -> Mask:
+        return np.logical_and(self.window, np.logical_not(self.barred))
 
     def join(self, meter: Meter) -> None:
         program, steps, hours = meter.program, meter.steps, meter.grid.hours
@@ -57,6 +64,7 @@ class ChargeFlow(Part):
         program.enter(topped_up, self._power[dim], 1 - meter.surplus[dim] / max(self.min_kw, NOTHING))
         for source in meter.sources:
             program.enter(topped_up, source[dim], -1)
+        self._prefer_few_starts(program)
         if self.is_steady:
             below_the_highest = program.rows(steps, high=0)
             program.enter(below_the_highest, self._power)
@@ -87,6 +95,14 @@ class ChargeFlow(Part):
             program.enter(shares, urgent)
             program.enter(program.rows(1, high=self.urgent), urgent, hours)
 
+    def _prefer_few_starts(self, program: Program) -> None:
+        (steps,) = self.window.nonzero()
+        steps = steps[steps > 0]
+        rises = program.rows(len(steps), high=0)
+        for columns, sign in ((self._power[steps], 1), (self._power[steps - 1], -1)):
+            program.enter(rises, columns, sign)
+        program.enter(rises, program.columns(len(steps), cost=RISE), -1)
+
     def adapt(self, meter: Meter) -> None:
         program, is_open = meter.program, self.allowed & (meter.room + meter.most_given >= self.min_kw - NOTHING)
         for first, stop in self._too_short(is_open):
@@ -108,7 +124,7 @@ class ChargeFlow(Part):
     def levels(self, power: Floats) -> Floats:
         return np.append(0, (self._hours * power).cumsum())
 
-    def fixes(self, program: Program, *, one_step: bool) -> Iterator[Fix]:
+    def fixes(self, program: Program, reach: Reach) -> Iterator[Fix]:
         power = self.power(program.values)
         if (program.low[self._power] == program.high[self._power]).all():
             return
@@ -118,10 +134,10 @@ class ChargeFlow(Part):
         if not broken.any():
             yield from self._fixes_for_too_much(program, power)
             return
-        if one_step:
+        if reach == "one":
             broken = np.arange(len(power)) == np.where(broken, power, 0).argmax()
         # Enough runs to hold the energy of the broken steps, those that are more on than off, or none.
-        largest_first = np.flatnonzero(broken)[np.argsort(-power[broken], kind="stable")]
+        largest_first = np.flatnonzero(broken)[np.argsort(-power[broken].round(3), kind="stable")]
         choices = (largest_first, largest_first[power[largest_first] >= self.min_kw / 2], largest_first[:0])
         raised = (self._raised(program, power, steps.tolist(), power[broken].sum()) for steps in choices)
         for steps in {steps.tobytes(): steps for steps in raised}.values():

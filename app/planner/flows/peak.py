@@ -21,6 +21,7 @@ class PeakFee:
     """For each step: the period that it is metered in, or -1, and the number of its day in `so_far`.
 
     `so_far` is each day's peak until now. `steps` are pairs of a figure in kW and the whole fee from there on.
+    `begun` is the import in the first period's steps that are over.
     """
 
     periods: NDArray[np.intp]
@@ -30,13 +31,18 @@ class PeakFee:
     minimum: float
     per_kw: float
     steps: Sequence[tuple[float, float]] = ()
+    begun: Sequence[float] = ()
 
     def join(self, meter: Meter) -> None:
         program, counts = meter.program, self.periods >= 0
         peaks = program.columns(len(self.so_far), low=self.so_far)
         _, first, period = np.unique(self.periods[counts], return_index=True, return_inverse=True)
-        hours, means = meter.grid.hours[counts], program.rows(len(first), high=0)
-        program.enter(means[period], meter.imported[counts], hours / np.bincount(period, hours)[period])
+        lengths, room = np.bincount(period), np.zeros(len(first))
+        if counts[0]:
+            lengths[0] += len(self.begun)
+            room[0] = -sum(self.begun) / lengths[0]
+        means = program.rows(len(first), high=room)
+        program.enter(means[period], meter.imported[counts], 1 / lengths[period])
         program.enter(means, peaks[self.days[counts][first]], -1)
 
         # The mean of the n highest is the least of: any level, plus an nth of all that lies above that level.

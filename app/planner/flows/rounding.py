@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import count
-from typing import Protocol
+from typing import Literal, Protocol
 
 import numpy as np
 
@@ -15,15 +15,19 @@ from app.planner.flows.program import NOTHING, Floats, Indices, Mask, Program
 
 # Changes the program's bounds or costs.
 Fix = Callable[[], None]
+# The steps that a fix settles: one of those that are broken, all of those, or all that are in use.
+Reach = Literal["one", "broken", "all"]
 # A fix that costs less than this is taken without a look at the others.
 GOOD_ENOUGH = 0.002
 # If all the fixes cost more than this, they are made again, and this many of them one step at a time.
 WORTH_MORE_CARE, CAREFUL_STEPS = 0.03, 24
+# A fix may only move the fault to another step. After this many, the steps that hold are kept as they are too.
+PATIENCE = 8
 
 
 class Rule(Protocol):
-    def fixes(self, program: Program, *, one_step: bool) -> Iterator[Fix]:
-        """Ways to mend the solution, the likeliest first, or none if it holds. All at once, or in `one_step`."""
+    def fixes(self, program: Program, reach: Reach) -> Iterator[Fix]:
+        """Ways to mend the solution, the likeliest first, or none if it holds."""
 
 
 def settle(program: Program, rules: Sequence[Rule], lowest: Floats) -> None:
@@ -44,7 +48,8 @@ def settle(program: Program, rules: Sequence[Rule], lowest: Floats) -> None:
 def _dive(program: Program, rules: Sequence[Rule], lowest: Floats, single_steps: int) -> None:
     """Each fix takes away some freedom for good, so this ends."""
     for depth in count():
-        offers = (list(rule.fixes(program, one_step=depth < single_steps)) for rule in rules)
+        reach: Reach = "one" if depth < single_steps else "broken" if depth < single_steps + PATIENCE else "all"
+        offers = (list(rule.fixes(program, reach)) for rule in rules)
         if not (fixes := next(filter(None, offers), None)):
             return
         before, objective, tried = program.terms.copy(), program.objective, []
@@ -75,7 +80,7 @@ class NotBoth:
     is_grid: tuple[bool, bool] = (False, False)
     surcharge: float = 0
 
-    def fixes(self, program: Program, *, one_step: bool) -> Iterator[Fix]:
+    def fixes(self, program: Program, reach: Reach) -> Iterator[Fix]:
         one, other = program.values[self.one], program.values[self.other]
         broken = (one > NOTHING) & (other > NOTHING)
         if all(self.is_grid):
@@ -83,7 +88,11 @@ class NotBoth:
             broken &= np.maximum(program.cost[self.one], program.cost[self.other]) < self.surcharge / 2
         if not broken.any():
             return
-        if one_step:
+        if reach == "all":
+            in_use = np.maximum(one, other) > NOTHING
+            yield partial(self._keep, program, np.array([self.one, self.other])[:, in_use], (one >= other)[in_use])
+            return
+        if reach == "one":
             broken = np.arange(len(one)) == (np.minimum(one, other) * broken).argmax()
         pairs = np.array([self.one[broken], self.other[broken]])
         by_size = one[broken] >= other[broken]
@@ -100,6 +109,7 @@ class NotBoth:
                 program.close(columns)
                 continue
             # If a surcharge has not been enough, the grid is needed there.
-            is_needed = program.cost[columns] >= self.surcharge / 2
-            program.close(rivals[is_needed])
-            program.cost[columns] += np.where(is_needed, 0, self.surcharge)
+            has_one = program.cost[columns] >= self.surcharge / 2
+            is_needed = has_one & (program.values[columns] > NOTHING)
+            program.close(rivals[is_needed & (not self.is_grid[1 - side])])
+            program.cost[columns] += np.where(has_one, 0, self.surcharge)

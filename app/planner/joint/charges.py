@@ -16,6 +16,7 @@ import solver
 from app.home.device import Device
 from app.home.model import Preference
 from app.jobs.model import Job
+from app.jobs.progress import ENOUGH
 from app.jobs.runs import Run
 from app.jobs.steps import Step, run_by
 from app.messages import Message, _, clock, energy, listed, percent, the
@@ -66,15 +67,22 @@ class ChargeModel:
 
     @cached_property
     def _below_minimum(self) -> float:
-        rest = self._rest
-        is_known = rest.min_percent and self._job.level
-        return max(self._need - rest.kwh_between(rest.min_percent or 0, rest.target), 0) if is_known else 0
+        rest, level = self._rest, self._job.level
+        if not (rest.min_percent and level):
+            return 0
+        since = sum(run.energy_kwh for run in self.commitment.runs) - self._drawn_by(level.at)
+        return min(max(rest.kwh_between(level.value, rest.min_percent) - since, 0), self._need)
+
+    def _drawn_by(self, moment: datetime) -> float:
+        return sum(run.energy_until(moment) for run in self.commitment.runs)
 
     @cached_property
     def _urgent(self) -> float:
         progress = self.commitment.progress
         if progress.hurried_at:
-            return self._need or self._rest.energy
+            # Whoever starts a car that has enough wants the extra too.
+            had_enough = progress.needed_kwh <= self._drawn_by(progress.hurried_at) + ENOUGH
+            return self._rest.energy if had_enough else self._need
         return self._need if progress.is_late else self._below_minimum
 
     @cached_property
@@ -105,10 +113,13 @@ class ChargeModel:
         opens = max(job.opens, job.start_from or job.opens)
         edges, now = stage.horizon.edges(), situation.now
         is_open = edges[:-1] >= max(opens, now).timestamp()
-        if self.commitment.stays_on_until or self.commitment.progress.hurried_at:
+        if self.commitment.stays_on_until:
+            is_open[: stage.horizon.slot_of(self.commitment.stays_on_until)] = True
+        if self._urgent and self.commitment.progress.hurried_at:
             is_open[:] = True
         elif self._urgent and (opens <= now or (self._below_minimum and self._is_plugged_in)):
-            is_open[: 2 + math.ceil(4 * self._urgent / (self._rest.power_kw or 0))] = True
+            could_have = (stage.grid.hours * stage.grid.room.clip(max=self._rest.power_kw or 0)).cumsum()
+            is_open[: np.searchsorted(could_have, self._urgent - 1e-6) + 1] = True
         return is_open & (edges[1:] <= deadline_of(self.commitment, now).timestamp()) & ~in_gaps(job, stage.horizon)
 
     @property
@@ -126,7 +137,8 @@ class ChargeModel:
         need = self._urgent if self.commitment.progress.hurried_at else self._need
         until, before = self.commitment.stays_on_until, Load.of(self._job.runs, stage.horizon).minutes > 0
         return ChargeFlow(
-            allowed=self._clear_of(self._rules if self.has_a_stand_in else self._unwaived),
+            window=self._window,
+            barred=self._barred_by(self._rules if self.has_a_stand_in else self._unwaived),
             min_kw=(rest.power_kw or 0) if rest.min_power_kw is None else rest.min_power_kw,
             max_kw=rest.power_kw or 0,
             need=need,
@@ -161,27 +173,27 @@ class ChargeModel:
             for variable, value in zip(variables, placement.assignment, strict=True)
             if variable.device.id != self._rest.id and any(variable.device.id in rule.about for rule in rules)
         ]
-        self.flow.allowed = self._clear_of(rules, others)
+        self.flow.barred = self._barred_by(rules, others)
 
-    def _clear_of(self, rules: list[Preference], others: Sequence[tuple[str, Sequence[Run]]] = ()) -> Mask:
+    def _barred_by(self, rules: list[Preference], others: Sequence[tuple[str, Sequence[Run]]] = ()) -> Mask | bool:
         if not rules:
-            return self._window
+            return False
         board = Board(self.stage.situation)
         for device_id, runs in others:
             board.take(device_id, *runs)
         barred_from = board.barred_from(self._rest.id, rules, self.commitment.progress.hurried_at)
-        return self._window & (self.stage.horizon.taking(barred_from, board.horizon) >= 15)
+        return self.stage.horizon.taking(barred_from, board.horizon) < 15
 
     def planned(self, solution: Solution) -> tuple[tuple[Run, ...], tuple[Step, ...]]:
-        """Between its runs the step is full power, which is what it draws if it is started by hand."""
+        """Between its runs the last step holds, which is what it draws if it is stopped late."""
         stage, power = self.stage, self.flow.power(solution.values).round(6)
         edges = np.flatnonzero(np.diff(power > 0, prepend=False, append=False)).tolist()
         # A step whose mean is below the least power is cut short.
-        told = [max(kw, self.flow.min_kw) if kw else self.flow.max_kw for kw in (*power.tolist(), 0)]
+        told = np.where(power > 0, power.clip(min=self.flow.min_kw), 0)
         steps = [step for step in self._job.steps if step.at < stage.situation.now]
-        for edge, kw in enumerate(told):
-            if not steps or steps[-1].kw != kw:
-                steps.append(Step(at=stage.at(edge), kw=kw))
+        for edge, kw in enumerate(told.tolist()):
+            if not steps or kw not in (0, steps[-1].kw):
+                steps.append(Step(at=stage.at(edge), kw=kw or self.flow.max_kw))
         left, runs = float(stage.grid.hours @ power), []
         for first, stop in zip(edges[::2], edges[1::2], strict=True):
             if left > 1e-4:
@@ -196,7 +208,7 @@ class ChargeModel:
         if not runs:
             return _("It has all that it needs. More is taken only when that is cheap or from the sun, as you set it.")
         end = clock(runs[-1].end)
-        if progress.hurried_at:
+        if progress.hurried_at and self._urgent:
             return _("It was started by hand, and will be done at {end}.", end=end)
         if progress.is_late:
             return _(
@@ -216,9 +228,11 @@ class ChargeModel:
             return _("It takes the cheapest power in its window that keeps the month’s peak down.")
         if self._rules:
             return _("It takes the cheapest power in its window that your answers and rules leave.")
-        if (self.stage.grid.load[drawn] < 0).any():
+        grid = self.stage.grid
+        if (grid.load[drawn] < 0).any():
             return _("It takes the cheapest power in its window, counting the sun.")
-        if sum(run.energy_kwh for run in runs) < 0.8 * self.flow.max_kw * sum(run.minutes for run in runs) / 60:
+        is_slow = sum(run.energy_kwh for run in runs) < 0.8 * self.flow.max_kw * sum(run.minutes for run in runs) / 60
+        if is_slow and ((solution.net - grid.load)[drawn] > grid.room[drawn] - NOTICEABLE).any():
             return _(
                 "It takes the cheapest power in its window, and goes slowly to leave room for the rest of the home."
             )

@@ -47,7 +47,8 @@ class Peaks:
         tariff, stage, zone = self.tariff, self.stage, self.stage.situation.home.zone
         periods, days = tariff.periods(stage.horizon, zone), stage.horizon.days(zone)
         counted = {day for day, period in zip(days, periods, strict=True) if period >= 0}
-        fees = []
+        house, fees = stage.situation.house, []
+        latest = house.latest_kw if house.peaks_until == stage.horizon.start else ()
         for month in sorted(set(map(_month, counted))):
             its_days = sorted(day for day in counted | self.so_far.keys() if _month(day) == month)
             numbers = np.array([its_days.index(day) if day in its_days else -1 for day in days])
@@ -60,6 +61,7 @@ class Peaks:
                     minimum=tariff.minimum_kw,
                     per_kw=(tariff.price_per_kw or 0) / stage.scale,
                     steps=[(step.from_kw, step.price / stage.scale) for step in tariff.steps or ()],
+                    begun=tariff.begun(latest or self.earlier_kw, stage.situation.now, zone),
                 )
             )
         return fees

@@ -43,7 +43,7 @@ class Trial(NamedTuple):
 
 @dataclass
 class JointSearch:
-    """`plain` has the prices of a home with no stores. The jobs may go `above_kw` over the limit, if batteries cover that."""
+    """`plain` has the prices of a home with no stores. Jobs may go `above_kw` over the limit, on batteries."""
 
     linear: Linear
     plain: Compiled

@@ -20,20 +20,21 @@ from app.home.stores import (
 )
 from app.jobs.levels import Level
 from app.planner.flows import BatteryFlow, HeatFlow
-from app.planner.joint.stage import Stage
+from app.planner.joint.hygiene import Disinfection
+from app.planner.joint.stage import SLOTS_A_DAY, Stage
 from app.planner.outlook import Course
 from app.planner.schedules import Floats
 from app.prices.curve import is_recent
 from app.prices.hours import by_minute
-from app.timing import DAY, HOUR, day_name, instant, local_day, midnight
+from app.timing import Horizon, day_name, instant
 
 # For a home that has neither a forecast nor a reading.
 GUESSED_OUTDOOR_C = 8
 # In euros for a kWh. A load that was only learned is often wrong, and buying for a thin gain then loses.
 CAUTION = 0.03
-HYGIENE_EVERY = 7 * DAY
-# A store that was read within this time is believed to tell us what it does.
-STILL_READ = 6 * HOUR
+# A battery that is up to this many points below its reserve is filled within a day, and not at any price.
+JUST_BELOW = 3
+EARLIER_SLOTS = 24
 
 
 @dataclass(frozen=True)
@@ -67,12 +68,32 @@ class StoreModel:
         outlook, seen = situation.outlook, situation.record(self.store.id).level
         if not (outlook and before):
             return seen.value if seen else self.store.first_level
-        if self.store.typed_level not in (None, before.device.typed_level):
+        if self._is_newly_typed:
             return self.store.first_level
         expected = outlook.level_at(before, situation.now)
-        if not seen or seen == before.reading:
+        if not (seen and before.is_behind(seen)):
             return expected
         return seen.value + expected - outlook.level_at(before, seen.at)
+
+    @property
+    def _is_newly_typed(self) -> bool:
+        return self._before is not None and self.store.typed_level not in (None, self._before.device.typed_level)
+
+    @property
+    def typed_at(self) -> datetime | None:
+        if self._is_newly_typed:
+            return self.stage.situation.now
+        return self._before.typed_at if self._before else None
+
+    @property
+    def earlier_levels(self) -> tuple[float, ...]:
+        """As the last plans expected, but leading to where it is now."""
+        outlook, before, now = self.stage.situation.outlook, self._before, self.stage.situation.now
+        if not (outlook and before):
+            return ()
+        edges = Horizon(self.stage.horizon.at(-EARLIER_SLOTS), EARLIER_SLOTS).edges()[:-1]
+        levels = outlook.levels_at(before, edges) + self._start - outlook.level_at(before, now)
+        return tuple(levels.round(3).tolist())
 
     @property
     def reading(self) -> Level | None:
@@ -93,6 +114,7 @@ class StoreModel:
             wear=wear,
             grid_charging=battery.grid_charging,
             exports=battery.exports,
+            patience=SLOTS_A_DAY * (self._start >= battery.min_percent - JUST_BELOW),
             caution=CAUTION * (situation.house.weekly_load_kw is not None and not is_recent(situation.load, horizon)),
         )
 
@@ -133,35 +155,11 @@ class StoreModel:
         return litres * KWH_PER_LITRE_AND_K * (TAP_C - MAINS_C) * 4 * self.stage.grid.hours
 
     @cached_property
-    def hot_at(self) -> datetime | None:
-        """When a tank was last at 60 °C. Its first week counts from its first plan."""
-        situation, before = self.stage.situation, self._before
+    def disinfection(self) -> Disinfection | None:
         if not isinstance(self.store, Tank):
             return None
-        moments = [(before and before.hot_at) or situation.now, situation.record(self.store.id).hot_at]
-        is_read = self.reading is not None and self.reading.at > situation.now - STILL_READ
-        if situation.outlook and before and not is_read:
-            hot = np.flatnonzero(np.array(before.levels) >= HYGIENE_C - 0.1).tolist()
-            moments += [at for edge in hot if (at := situation.outlook.horizon.at(edge)) <= situation.now]
-        return max(filter(None, moments))
+        return Disinfection(self.store, self.stage, self._before, self._start)
 
     @property
-    def is_being_disinfected(self) -> bool:
-        """Then a tank is above its range on purpose: on the way to 60 °C, or back."""
-        was_hot = self.hot_at and self._before and self.hot_at > self.stage.situation.now - DAY / 2
-        return self.hygiene_step is not None or bool(was_hot and self._start <= HYGIENE_C + 1)
-
-    @cached_property
     def hygiene_step(self) -> int | None:
-        """The step at whose end a tank must be at 60 °C: after the cheapest hours to heat it before that is due."""
-        tank, stage, home = self.store, self.stage, self.stage.situation.home
-        if not (isinstance(tank, Tank) and tank.weekly_60 and self.hot_at):
-            return None
-        due, now = self.hot_at + HYGIENE_EVERY, stage.situation.now
-        steps = math.ceil(4 * tank.mass * max(HYGIENE_C - self._start, 1) / (tank.power_kw * tank.cop)) + 1
-        last = stage.horizon.slot_of(due if due > now else midnight(local_day(now, home.zone) + DAY, home.zone))
-        if last >= stage.horizon.slots:
-            return None
-        if last <= steps:
-            return min(steps, stage.horizon.slots) - 1
-        return int(np.convolve(stage.first_prices[:last], np.ones(steps), "valid").round(6).argmin()) + steps - 1
+        return self.disinfection.step if self.disinfection else None

@@ -1,6 +1,7 @@
 """What the past readings teach about a home as a whole: its load, its peaks, and how it loses and holds heat."""
 
 from datetime import datetime
+from itertools import takewhile
 
 import numpy as np
 from sqlmodel import Session
@@ -32,7 +33,7 @@ def follow_readings(session: Session, home: Home, oldest: datetime, now: datetim
 
 
 def measure_peaks(session: Session, home: Home, since: datetime, now: datetime) -> bool:
-    """Of this month's days from `since` on. Returns whether the month's figure has changed."""
+    """Of this month's days from `since` on. Returns whether the month's figure has changed, or is about to."""
     tariff, zone, old = home.peak_tariff, home.zone, situation.house(session, home.id)
     if not tariff:
         _keep(session, home, peaks={}, peaks_until=None)
@@ -40,14 +41,18 @@ def measure_peaks(session: Session, home: Home, since: datetime, now: datetime) 
     month = local_day(now, zone).replace(day=1)
     first_day = max(local_day(since, zone), month)
     peaks = {day: kw for day, kw in old.peaks.items() if month <= day < first_day}
+    latest: list[float] = []
     if (start := midnight(first_day, zone)) < floor_quarter(now):
         horizon = Horizon.covering(start, floor_quarter(now))
         grid = Meters(session, home, horizon).grid_kw()
         measured = {day for day, is_known in zip(horizon.days(zone), np.isfinite(grid), strict=True) if is_known}
         daily = tariff.daily_peaks(np.nan_to_num(grid), horizon, zone)
         peaks |= {day: kw for day, kw in daily.items() if day in measured}
-    _keep(session, home, peaks=peaks, peaks_until=floor_quarter(now))
-    return abs(tariff.figure(peaks.values()) - tariff.figure(old.peaks.values())) >= MATTERS_KW
+        latest = list(takewhile(np.isfinite, grid[:-4:-1].tolist()))[::-1]
+    _keep(session, home, peaks=peaks, peaks_until=floor_quarter(now), latest_kw=tuple(latest))
+    figure, begun = tariff.figure(peaks.values()), tariff.begun(latest, now, zone)
+    is_pressed = bool(begun) and np.mean(begun) >= figure + MATTERS_KW
+    return bool(is_pressed) or abs(figure - tariff.figure(old.peaks.values())) >= MATTERS_KW
 
 
 def learn_load(session: Session, home: Home, now: datetime) -> bool:

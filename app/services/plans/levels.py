@@ -20,8 +20,8 @@ from app.timing import DAY
 LEEWAY = {"battery": 2, "heating": 0.2, "tank": 2}
 # A thermostat that is set to 60 °C may switch off just below it.
 HOT_ENOUGH_C = HYGIENE_C - 1
-# In points below a charge's ceiling.
-FULL, NO_LONGER_FULL = 0.5, 5
+# In percent.
+FULL, NO_LONGER_FULL = 99.5, 95
 
 
 def follow_store(at_desk: Desk, store: Store, first: int) -> None:
@@ -60,8 +60,8 @@ def follow_charge(at_desk: Desk, device: Device, first: int) -> None:
     """A full battery finishes its job. If it is emptied again before that job had begun, the job is back."""
     series, now = Series(at_desk.row.id, device.id, "level_percent"), at_desk.now
     old, level = books.record(at_desk.session, series.home_id, device.id), _newest(at_desk, series)
-    is_full, is_emptied = level.value >= device.ceiling - FULL, level.value < device.ceiling - NO_LONGER_FULL
-    changes = crossings(at_desk, series, first, device.ceiling - FULL)
+    is_full, is_emptied = level.value >= FULL, level.value < NO_LONGER_FULL
+    changes = crossings(at_desk, series, first, FULL)
     with at_desk.files(device.id, changes[0][0] if changes else now) as files:
         idle = [job for job in files.jobs if job.state is State.CANCELLED and job.closes > now]
         undone = [fact for job in idle for fact in job.facts if fact.by_level and is_emptied]

@@ -22,6 +22,8 @@ from app.timing import DAY, Horizon
 
 # Kept among a store's readings, to stand in for a meter that it may not have.
 PLANNED = "planned_kw"
+# In seconds. A whole house is never steady, and a kettle that is read just before an outage must not set the peak.
+HOUSE_HOLD = 5 * 60
 
 
 def note_planned(session: Session, home_id: str, outlook: Outlook) -> None:
@@ -58,7 +60,8 @@ class Meters:
         return or_else(self.kw(store.id), self.kw(store.id, PLANNED))
 
     def kw(self, device_id: str, quantity: str = "kw") -> Floats:
-        return mean_kw(self._points(device_id, quantity), self.horizon)
+        points = self._points(device_id, quantity)
+        return mean_kw(points, self.horizon, HOUSE_HOLD) if device_id == HOUSE else mean_kw(points, self.horizon)
 
     def temperatures(self, device_id: str) -> Floats:
         return at_edges(self._points(device_id, "temperature_c"), self.horizon)

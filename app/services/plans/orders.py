@@ -92,11 +92,12 @@ class Orders:
         if not (self.outlook and course and ahead):
             return _by_itself(store, words)
         phase, level = ahead[0], round(self.outlook.level_at(course, words.now), 1)
+        set_point, until = self.outlook.stair(course, phase, words.now)
         return Order(
             mode=phase.mode,
             power_kw=phase.power_kw,
-            set_point_c=phase.set_point_c,
-            until=phase.end,
+            set_point_c=set_point,
+            until=until,
             level_percent=level if isinstance(store, Battery) else None,
             temperature_c=None if isinstance(store, Battery) else level,
             why=self._say(phase.why, words),

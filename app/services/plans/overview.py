@@ -111,7 +111,7 @@ def _levels(known: Situation, outlook: Outlook) -> dict[str, StoreLevel]:
     levels = {}
     for course in outlook.courses:
         level, seen = outlook.level_at(course, known.now), known.record(course.device.id).level
-        if seen and seen != course.reading:
+        if seen and course.is_behind(seen):
             level += seen.value - outlook.level_at(course, seen.at)
         if isinstance(course.device, Battery):
             level = min(max(level, 0), 100)

@@ -8,10 +8,8 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from app.errors import Refusal
-from app.home.any_device import AnyDevice
 from app.home.device import MAX_KW, Device, Id
 from app.home.editing import find
-from app.home.stores import Battery
 from app.jobs.facts import Event, Fact
 from app.jobs.measuring import CONTEXT, measured
 from app.jobs.model import Window
@@ -22,6 +20,7 @@ from app.services.context import Context
 from app.services.plans import books, learning, levels
 from app.services.plans.desk import Desk, desk
 from app.services.plans.jobs import not_ahead
+from app.services.plans.plausible import plausible
 from app.store.readings import Point, Series
 from app.store.tables import HOUSE
 from app.timing import DAY, HOUR, MINUTE, Instant
@@ -87,18 +86,17 @@ def take(ctx: Context, home_id: str, sent: Readings) -> Taken:
 
 def _by_series(sent: Readings, at_desk: Desk) -> dict[Series, list[Point]]:
     found, now = defaultdict[tuple[str, str], dict[int, float]](dict), at_desk.now
-    ranges = {device.id: _range_kw(device) for device in at_desk.known.home.devices} | {HOUSE: (-MAX_KW, MAX_KW)}
+    ranges = plausible(at_desk.known.home)
     for index, reading in enumerate(sent.readings):
         if (device := reading.device or HOUSE) not in ranges:
             raise Refusal(f"there is no device {device!r}", f"readings.{index}.device")
-        (least, most), kw = ranges[device], reading.kw or 0
-        if (abs(kw) if least else kw) > most:
-            raise Refusal("is far more than this device draws; send kW, not watts", f"readings.{index}.kw")
+        if doubt := ranges[device].doubt(reading.kw, reading.grid_kw, reading.temperature_c):
+            raise Refusal(doubt.text, f"readings.{index}.{doubt.field}")
         at = int(not_ahead(reading.at, now, f"readings.{index}.at").timestamp())
         for quantity in QUANTITIES:
             if (value := getattr(reading, quantity)) is not None:
                 # A plug's offset can make its zero a little negative.
-                found[device, quantity][at] = max(value, least) if quantity == "kw" else value
+                found[device, quantity][at] = max(value, ranges[device].least_kw) if quantity == "kw" else value
     return {Series(at_desk.row.id, *name): sorted(points.items()) for name, points in found.items()}
 
 
@@ -111,11 +109,6 @@ def _oldest_news(at_desk: Desk, by_series: dict[Series, list[Point]]) -> datetim
         for at, _ in set(points) - set(series.between(at_desk.session, points[0][0], points[-1][0]))
     ]
     return moment(min(news)) if news else None
-
-
-def _range_kw(device: AnyDevice) -> tuple[float, float]:
-    most = max(25, 10 * (max(device.profile) if isinstance(device, Device) else device.power_kw))
-    return -most if isinstance(device, Battery) else 0, most
 
 
 def _follow(at_desk: Desk, series: Series, first: int, last: int) -> None:
