@@ -5,21 +5,19 @@ import math
 import subprocess
 import time
 import tracemalloc
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from statistics import median
 
 from app.bench.days import SLOTS, Day, random_day
 from app.bench.highs import Program
-from app.bench.market_days import market_day
 from app.bench.running import Row, Runner, grouped
 from app.errors import Refusal
 from app.planner.planning import make_plan
 from app.timing import minute_of_day
 
 CLOSE_ENOUGH = 1e-4
-FAMILIES = {"random": random_day, "market": market_day}
 
 
 def target_gap(devices: int) -> float:
@@ -33,7 +31,7 @@ def against_rivals(
     sunny: bool,
     seconds: float,
     emhass: str | None,
-    days: str = "random",
+    days: Callable[..., Day],
 ) -> list[Row]:
     """Gaps are in percent: above the best plan that HiGHS found, and above the bound that it proved.
 
@@ -50,9 +48,11 @@ def against_rivals(
     return summary
 
 
-def _compare(days: str, charges: int, sunny: bool, seconds: float, emhass: str | None, task: tuple[int, int]) -> Row:
+def _compare(
+    days: Callable[..., Day], charges: int, sunny: bool, seconds: float, emhass: str | None, task: tuple[int, int]
+) -> Row:
     devices, seed = task
-    day = FAMILIES[days](devices, seed, charges, sunny=sunny)
+    day = days(devices, seed, charges, sunny=sunny)
     situation = day.situation()
     began = time.perf_counter()
     plan = make_plan(situation).plan

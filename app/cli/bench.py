@@ -3,7 +3,7 @@
 import csv
 from collections.abc import Callable
 from datetime import datetime
-from functools import wraps
+from functools import partial, wraps
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ import click
 from app.bench.running import Row, Runner
 from app.cli.inputs import FILE, json_flag, load_prices, price_flags, print_json, reading
 from app.errors import Refusal
+from app.prices.draft import ReadOptions
 
 Benchmark = Callable[..., list[Row]]
 
@@ -146,15 +147,28 @@ EMHASS = click.option(
 @SIZES
 @CHARGES
 @click.option("--sunny", is_flag=True, help="With a solar forecast.")
+@click.option("--market", is_flag=True, help="Other days: hourly prices, common appliances and a tighter limit.")
+@click.option("--prices", "price_file", type=FILE, help="Market prices in euros for those days. Implies --market.")
+@click.option("--cycles", "cycle_file", type=FILE, help="Measured cycles for those days. Implies --market.")
+@price_flags
 @SECONDS
 @EMHASS
-def homes(runner: Runner, **options: Any) -> list[Row]:
+def homes(runner: Runner, market: bool, price_file: Path | None, cycle_file: Path | None, **options: Any) -> list[Row]:
     """Planning a day under a power limit, against HiGHS and EMHASS."""
+    from app.bench.days import random_day
     from app.bench.homes import against_rivals
+    from app.bench.market_days import market_day, read_cycles, whole_days
 
     if options["emhass"] and (options["charges"] or options["sunny"]):
         raise Refusal("EMHASS is compared on cycles alone, without --charges or --sunny.")
-    return against_rivals(runner, **options)
+    flags = {name: options.pop(name) for name in ReadOptions.model_fields}
+    real: dict[str, Any] = {}
+    if price_file:
+        real["spot_days"] = whole_days(load_prices(price_file, flags).intervals)
+    if cycle_file:
+        with reading(cycle_file) as data:
+            real["cycles"] = read_cycles(data)
+    return against_rivals(runner, days=partial(market_day, **real) if market or real else random_day, **options)
 
 
 @benchmark(instances=30)

@@ -129,3 +129,30 @@ def test_every_case_of_evcc_that_we_can_express_is_within_half_a_percent(bench):
     rows = [row for row in bench("evcc", SHARED / "households" / "evcc_optimizer_cases.json") if "cost" in row]
     assert len(rows) == 13
     assert [row["case"] for row in rows if abs(row["percent_above"]) > 0.5 or row["broken_rules"]] == []
+
+
+CYCLES = "cycles.tsv", b"# Two heaters\nname\tmean_watts_per_15_min\na\t2000 2000 100\nb\t1500 1500"
+
+
+@pytest.mark.parametrize(
+    "flags", [(), ("--market",), ("--prices", prices([0.1 + hour / 100 for hour in range(48)]), "--cycles", CYCLES)]
+)
+def test_each_family_of_days_is_planned_in_full_and_highs_holds_a_plan_before_it_proves_it(bench, flags):
+    (row,) = bench("homes", "--devices", 4, *flags)
+    assert (row["unplanned"], row["optimum_proven"]) == (0, 2)
+    assert abs(row["worst_gap"]) < 0.2
+    assert 0 < row["highs_first_ms"] < row["highs_ms"]
+
+
+@pytest.mark.parametrize(
+    ("flags", "complaint"),
+    [
+        (("--prices", prices([0.1] * 12)), "no whole day"),
+        (("--cycles", ("cycles.tsv", b"name\twatts\na\t100")), "mean_watts_per_15_min"),
+        (("--cycles", ("cycles.tsv", b"mean_watts_per_15_min\n100 nan")), "1 to 32 numbers"),
+    ],
+)
+def test_real_days_need_a_whole_day_of_prices_and_readable_cycles(run, tmp_path, flags, complaint):
+    refused = run("bench", "homes", *flags, "--out", tmp_path)
+    assert refused.code
+    assert complaint in refused.err
