@@ -78,10 +78,11 @@ class _Resuming:
 
 def _least_of_last(values: Floats, count: int) -> Floats:
     """For each row, the least of it and those just before it, `count` in all."""
-    if count >= len(values):
+    # One call does it, but takes far longer for each cell than the doubling below.
+    if count >= len(values) and values.size < 3000:
         return np.minimum.accumulate(values)
     least, covered = values.copy(), 1
-    while step := min(covered, count - covered):
+    while step := min(covered, min(count, len(values)) - covered):
         least[step:] = np.minimum(least[step:], least[:-step])
         covered += step
     return least

@@ -1,8 +1,10 @@
 """The best way for one job in each of many drafts, with all the other jobs staying where they are."""
 
-from typing import NamedTuple
+from functools import cached_property
+from typing import NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from app.planner.cheapest_split import can_split, cheapest_splits
 from app.planner.compile import Term, may_wait
@@ -12,6 +14,8 @@ from app.timing import MINUTE
 
 # How many of a charge's obstacles change sides in a trial, on average: from kept clear to allowed, or back.
 CHANGES_OF_MIND = 0.4
+
+Cell = TypeVar("Cell", bound=np.generic)
 
 
 class Opening(NamedTuple):
@@ -54,20 +58,38 @@ class Fitter:
         """`parents` are the drafts as they were before they lost any job."""
         ways, own = self._variable.ways, self._layout.own[self._index]
         power, energy, gain = (part.astype(opening.prices.dtype) for part in (self._power, self._energy, self._gain))
-        costs = own[:-1, None] + np.einsum("swd,s->wd", opening.prices[ways.T], energy)
-        if len(sunny := np.flatnonzero(gain[ways].any(axis=1))):
-            steps = ways[sunny].T
-            costs[sunny] -= np.einsum(
-                "swd,sw->wd", np.minimum(opening.surplus[steps], energy[:, None, None]), gain[steps]
-            )
-        costs[(opening.room[ways.T] < power[:, None, None]).any(axis=0)] = np.inf
+        costs = own[:-1, None] + np.einsum("swd,s->wd", self._by_step(opening.prices), energy)
+        if sunny := self._sunny:
+            used = np.minimum(self._by_step(opening.surplus)[:, sunny], energy[:, None, None])
+            costs[sunny] -= np.einsum("swd,sw->wd", used, gain[ways[sunny].T])
+        np.putmask(costs, (self._by_step(opening.room) < power[:, None, None]).any(axis=0), np.inf)
         for pair in self._pairs:
-            costs[self._partner(pair, opening)[ways.T].any(axis=0)] += self._compiled.assumed(pair)
+            costs[self._by_step(self._partner(pair, opening)).any(axis=0)] += self._compiled.assumed(pair)
         if self._orders:
             no_start, no_end = self._out_of_order(opening)
             costs[no_start[ways[:, 0]] | no_end[ways[:, -1]]] = np.inf
-        values, found = costs.argmin(axis=0), costs.min(axis=0) < np.inf
+        values = costs.argmin(axis=0)
+        found = costs[values, np.arange(len(values))] < np.inf
         return Fit(ways[values], found, np.where(found, own[values], own[-1]))
+
+    def _by_step(self, by_slot: NDArray[Cell]) -> NDArray[Cell]:
+        """By quarter hour of the job, way and draft. Ways that begin in one slot after another need no copy."""
+        steps = self._variable.ways.T
+        if not self._is_sliding:
+            return by_slot[steps]
+        rows = np.ascontiguousarray(by_slot[steps.item(0) :])
+        return np.ndarray((*steps.shape, rows.shape[1]), rows.dtype, rows, strides=(rows.strides[0], *rows.strides))
+
+    @cached_property
+    def _is_sliding(self) -> bool:
+        ways = self._variable.ways
+        return bool((ways == ways[0, 0] + np.indices(ways.shape).sum(axis=0)).all())
+
+    @cached_property
+    def _sunny(self) -> slice | None:
+        """The ways from the first to the last that can use the sun."""
+        sunny = np.flatnonzero(self._gain[self._variable.ways].any(axis=1))
+        return slice(sunny[0], sunny[-1] + 1) if len(sunny) else None
 
     def _partner(self, pair: Term, opening: Opening) -> Mask:
         return opening.drafts.running(sum(pair.scope) - self._index)[opening.rows].T

@@ -15,11 +15,11 @@ from app.planner.schedules import ROUNDING, Floats, Mask, Slots
 
 SEED = 0
 # How many jobs a trial loses, and by how many slots chance blurs which of them are near one another.
-FEWEST, MOST, BLUR = 3, 7, 20
+FEWEST, MOST, BLUR = 2, 6, 20
 # Prices are made wrong by waves, whose heights are these shares of the spread of the prices.
 WAVES, LOW_WAVE, HIGH_WAVE = 128, 0.02, 0.4
 # The share of trials whose jobs are drawn to where another draft has them, and as many again some slots further on.
-DRAWN, SHIFTS = 0.3, (-1, 1, -1, 1, -1, 1, -2, 2, -4, 4, -8, 8)
+DRAWN, SHIFTS = 0.38, (-1, 1, -1, 1, -1, 1, -2, 2, -4, 4, -8, 8)
 # By how many spreads those slots seem cheaper.
 PULL = 2
 # At first, drafts are alike while their largest job is within this many slots. It shrinks to one.
@@ -54,9 +54,10 @@ class _Workshop:
     def __init__(self, start: Drafts, fitters: dict[int, Fitter]) -> None:
         self._layout, self._fitters, self._rng = start.layout, fitters, np.random.default_rng(SEED)
         self._supply = supply = start.layout.compiled.supply
-        self._prices = supply.curve.prices[:, None].astype(np.float32)
         self._spread = float(np.std([supply.curve.prices, supply.curve.prices - supply.solar_gain]))
-        self._waves = self._spread * _waves(supply.horizon.slots, self._rng).astype(np.float32)
+        # A column of wrong prices for each wave, and then the true ones.
+        errors = np.vstack([_waves(supply.horizon.slots, self._rng).T, np.zeros(supply.horizon.slots)])
+        self._prices = _by_slot(supply.curve.prices + self._spread * errors)
 
     def afresh(self, start: Drafts, count: int) -> Drafts:
         """Every job is put back, and some are drawn to any of their ways."""
@@ -113,19 +114,21 @@ class _Workshop:
                 continue
             waiting[rows] -= 1
             # The last job to come back is in nobody's way, so it sees the true prices.
-            prices = self._prices + self._errors(drawn[rows, index], goals[rows, span]) * (waiting[rows] > 0)
-            opening = Opening(trials, rows, _by_slot(room[rows]), _by_slot(surplus[rows]).clip(min=0), prices)
+            prices = self._seeming_prices(waiting[rows] > 0, drawn[rows, index], goals[rows, span])
+            opening = Opening(trials, rows, _by_slot(room[rows]), np.maximum(_by_slot(surplus[rows]), 0), prices)
             fit = self._fitters[index].refit(opening, parents, self._rng)
             trials.slots[rows, span], trials.placed[rows, index], trials.own[rows, index] = fit
-            cells = rows[fit.found, None], fit.ways[fit.found]
-            room[cells] -= layout.power[span]
-            surplus[cells] -= layout.energy[span]
+            cells = (fit.ways + layout.slots * rows[:, None])[fit.found]
+            room.ravel()[cells] -= layout.power[span]
+            surplus.ravel()[cells] -= layout.energy[span]
         return trials
 
-    def _errors(self, drawn: Mask, goals: Slots) -> Floats:
-        errors: Floats = self._waves.take(self._rng.integers(WAVES, size=len(drawn)), axis=1) * ~drawn
-        errors[goals[drawn], np.flatnonzero(drawn)[:, None]] = -PULL * self._spread
-        return errors
+    def _seeming_prices(self, wrong: Mask, drawn: Mask, goals: Slots) -> Floats:
+        waves = np.where(wrong & ~drawn, self._rng.integers(WAVES, size=len(drawn)), WAVES)
+        prices: Floats = self._prices.take(waves, axis=1)
+        (pulled,) = (wrong & drawn).nonzero()
+        prices.ravel()[goals[pulled] * len(drawn) + pulled[:, None]] -= PULL * self._spread
+        return prices
 
 
 def _by_slot(by_draft: Floats) -> Floats:

@@ -23,6 +23,8 @@ TOLERANCES = (0.001, 0.005)
 REBUILDING_PER_JOB_SQUARED = 9_000
 MIN_REBUILDING, MAX_REBUILDING = 150_000, 650_000
 REBUILDING_AGAIN = 0.08
+# Among this many jobs, the best plan often lies far from the next best. So a mostly new plan gets more effort.
+CROWDED, THOROUGH = range(8, 21), 3
 # Shares of a search's effort, for the searches before and after rebuilding.
 BEFORE, AFTER = 0.05, 0.2
 
@@ -63,6 +65,9 @@ def _rebuilding_effort(placement: Placement, share: float) -> float:
     jobs = [index for index, variable in enumerate(compiled.variables) if variable.schedules.left_out]
     news = sum(_is_new(compiled.variables[index], compiled.supply.curve.estimated) for index in jobs) / len(jobs)
     whole = min(max(REBUILDING_PER_JOB_SQUARED * len(jobs) ** 2, MIN_REBUILDING), MAX_REBUILDING)
+    is_real = share == 1 and not any(_is_trial(compiled.variables[index]) for index in jobs)
+    if is_real and news > 0.5 and len(jobs) in CROWDED:
+        whole *= THOROUGH
     return 0 if _is_unhindered(placement) else share**2 * max(news, REBUILDING_AGAIN) * whole
 
 
@@ -71,6 +76,11 @@ def _is_unhindered(placement: Placement) -> bool:
     layout = Layout(compiled := placement.compiled)
     alone = sum((own + costs).min() for own, costs in zip(layout.own, compiled.energy_costs, strict=True))
     return bool(Drafts.of(placement, layout).costs()[0] <= alone + options_for(compiled, None).tolerance)
+
+
+def _is_trial(variable: Variable) -> bool:
+    """It stands for a request that nobody has made, and only serves to find a question."""
+    return variable.device.on_request and variable.job.origin == "schedule"
 
 
 def _is_new(variable: Variable, estimated: Mask) -> bool:
