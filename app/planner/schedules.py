@@ -111,16 +111,21 @@ class Load:
             first, stop = max(horizon.slot_of(run.start), 0), min(horizon.slot_of(ceil_quarter(run.end)), horizon.slots)
             if first >= stop:
                 continue
-            slots, since = (
-                slice(first, stop),
-                (horizon.at(first) - run.start) / MINUTE + 15 * np.arange(stop - first + 1),
-            )
-            edges, profile = since.clip(0, run.minutes), np.array(run.profile_kw)
-            steps = (np.array([edges[:-1] + 1e-6, edges[1:] - 1e-6]) // 15).astype(int).clip(0, len(profile) - 1)
-            minutes[slots] = np.maximum(minutes[slots], (edges[1:] - since[:-1]).round(6))
-            power[slots] = np.maximum(power[slots], profile[steps].max(axis=0))
-            energy[slots] += np.diff(energy_by(run.profile_kw, edges))
+            slots, lead = slice(first, stop), (horizon.at(first) - run.start) / MINUTE
+            on, kw, kwh = _by_quarter(run.profile_kw, run.minutes, lead, stop - first)
+            minutes[slots], power[slots] = np.maximum(minutes[slots], on), np.maximum(power[slots], kw)
+            energy[slots] += kwh
         return cls(minutes, power, energy)
+
+
+# A plan looks at each of its runs several times.
+@lru_cache(maxsize=256)
+def _by_quarter(profile: tuple[float, ...], minutes: float, lead: float, count: int) -> tuple[Floats, Floats, Floats]:
+    """The parts of a `Load`, for `count` slots that begin `lead` minutes after a run does."""
+    since = lead + 15 * np.arange(count + 1)
+    edges = since.clip(0, minutes)
+    steps = (np.array([edges[:-1] + 1e-6, edges[1:] - 1e-6]) // 15).astype(int).clip(0, len(profile) - 1)
+    return (edges[1:] - since[:-1]).round(6), np.array(profile)[steps].max(axis=0), np.diff(energy_by(profile, edges))
 
 
 def touching(minutes: Floats, first_minutes: NDArray[np.int64]) -> Mask:

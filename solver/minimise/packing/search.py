@@ -9,7 +9,7 @@ from solver.minimise.interface import Factor, Solution
 from solver.minimise.packing import neighbourhoods
 from solver.minimise.packing.prices import column_prices
 from solver.minimise.packing.sweep import Sweep
-from solver.minimise.packing.task import Task, whole_task
+from solver.minimise.packing.task import Task, bare_task
 from solver.model import FORBIDDEN, Assignment, Costs
 from solver.protocol import Options
 from solver.resource import Resource
@@ -29,14 +29,13 @@ ROUNDING = 1e-11
 
 class Packer:
     def __init__(self, domains: Sequence[int], resource: Resource, options: Options, work: Work) -> None:
-        self._domains, self._resource, self._options, self._work = domains, resource, options, work
-        self._use = np.vstack(resource.use)
+        self._bare, self._options, self._work = bare_task(domains, resource), options, work
         # Kept between searches, which differ little.
         self._prices = np.zeros_like(resource.capacity)
 
     def solve(self, factors: Sequence[Factor], below: float, known: Solution | None) -> Solution | None:
         """The best solution found below `below`. `known`, if given, is one."""
-        task, work, tolerance = self._task(factors), self._work, self._options.tolerance
+        task, work, tolerance = self._bare.costing(factors), self._work, self._options.tolerance
         if not task.least(task.own).sum() < (known.cost - tolerance if known else below):
             return known
         effort = min(self._options.effort or work.left, work.left)
@@ -62,22 +61,19 @@ class Packer:
         self, factors: Sequence[Factor], near: Assignment, moved: Sequence[int], below: float
     ) -> Solution | None:
         """Moves some variables of a solution, and only those in their way. Quick, and seldom far from the best."""
-        task = self._task(factors)
+        task = self._bare.costing(factors)
         free = neighbourhoods.in_the_way(task, near, moved, self._prices)
         self._work.cut_short |= len(free) < len(near)
         return self._resolve(task, near, free, below, NARROW, None)
 
     def regrets(self, factors: Sequence[Factor]) -> tuple[float, list[Costs]]:
         """A lower bound, and for each variable what each of its values would add to that bound."""
-        task = self._task(factors)
+        task = self._bare.costing(factors)
         priced = task.own + task.use @ self._prices
         least = task.least(priced)
         return float(least.sum() - self._prices @ task.room), [
             priced[span] - low for span, low in zip(task.spans, least, strict=True)
         ]
-
-    def _task(self, factors: Sequence[Factor]) -> Task:
-        return whole_task(self._domains, factors, self._use, self._resource.capacity, self._resource.rate)
 
     def _improve(self, task: Task, best: Solution, stop_at: int) -> Solution:
         rng, failures = random.Random(self._options.seed), 0
@@ -98,7 +94,7 @@ class Packer:
 
     def _hungriest_first(self, task: Task, rng: random.Random | None = None) -> list[int]:
         """Big loads have the fewest gaps to fit in. With `rng`, the order is shaken so that each try differs."""
-        appetite = np.maximum.reduceat(task.use.sum(axis=1), task.starts)
+        appetite = np.maximum.reduceat(task.limited.amounts.sum(axis=0) + task.charged.amounts.sum(axis=0), task.starts)
         if rng:
             appetite = appetite * [1 + 2 * rng.random() for _ in task.sizes]
         return sorted(range(len(appetite)), key=lambda variable: -appetite[variable])
@@ -108,7 +104,7 @@ class Packer:
     ) -> tuple[tuple[float, dict[int, int]] | None, bool]:
         """The cost and values of the best solution found, and whether the search finished."""
         self._work.spend(250 + task.use.size // 150)
-        priced = task.own + task.marginal() + np.minimum(task.use, task.room) @ self._prices
+        priced = task.alone(self._prices)
         least = task.least(priced)
         bound = task.paid + least.sum() - self._prices @ task.room
         if not bound < below:

@@ -13,10 +13,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from solver.minimise.interface import Factor, Solution
-from solver.minimise.packing.task import Indices, Task
+from solver.minimise.packing.draws import Indices
+from solver.minimise.packing.task import Task
 from solver.model import FORBIDDEN, Costs
 from solver.work import Work
 
@@ -27,29 +27,14 @@ class _Batch(NamedTuple):
     values: Indices
 
 
-class _Sparse:
-    """The few columns that each value draws on, padded with amounts of zero."""
-
-    def __init__(self, use: Costs, wanted: NDArray[np.bool_]) -> None:
-        rows, columns = ((use > 0) & wanted).nonzero()
-        counts = np.bincount(rows, minlength=len(use))
-        place = np.arange(len(rows)) - (np.cumsum(counts) - counts)[rows]
-        self.width = int(counts.max())
-        self.columns = np.zeros((self.width, len(use)), dtype=np.intp)
-        self.amounts = np.zeros((self.width, len(use), 1))
-        self.columns[place, rows], self.amounts[place, rows, 0] = columns, use[rows, columns]
-
-
 class Sweep:
     def __init__(self, task: Task, prices: Costs, below: float, tolerance: float, work: Work) -> None:
         self.best: Solution | None = None
         self._below = below
         self._task, self._prices, self._tolerance, self._work = task, prices, tolerance, work
         self._drawn = (task.use @ prices)[:, None]
-        is_limit = np.isinf(task.rate)
-        self._limited, self._charged = _Sparse(task.use, is_limit), _Sparse(task.use, ~is_limit)
-        self._needed = self._limited.amounts.astype(np.float32)
-        self._rates = np.where(is_limit, 0, task.rate)[self._charged.columns]
+        self._needed = task.limited.amounts.astype(np.float32)[..., None]
+        self._rates = task.surcharge[task.charged.columns]
         self._links = sorted(map(_deepest_first, task.links), key=lambda link: link.scope[1])
 
     def run(self, width: int, steps: int) -> bool:
@@ -99,10 +84,10 @@ class Sweep:
 
     def _open_costs(self, batch: _Batch, depth: int) -> tuple[Costs, Costs]:
         """For every value of every open variable, at every node: its plain cost and its priced cost."""
-        task, limited, charged = self._task, self._limited, self._charged
+        task, limited, charged = self._task, self._task.limited, self._task.charged
         rows = slice(task.starts[depth], None)
         room = np.ascontiguousarray(batch.room, dtype=np.float32)
-        blocked = (room[limited.columns[:, rows]] < self._needed[:, rows]).any(axis=0)
+        blocked = (room.take(limited.columns[:, rows], axis=0) < self._needed[:, rows]).any(axis=0)
         plain = np.where(blocked, FORBIDDEN, task.own[rows, None])
         self._work.spend(70 + plain.size * (12 + limited.width + 6 * charged.width) // 2000)
         for link in self._links:
@@ -112,7 +97,7 @@ class Sweep:
                 plain[span.start - rows.start : span.stop - rows.start] += link.costs[:, *cell]
         if not charged.width:
             return plain, plain + self._drawn[rows]
-        excess = np.maximum(charged.amounts[:, rows] - batch.room[charged.columns[:, rows]], 0)
+        excess = np.maximum(charged.amounts[:, rows, None] - batch.room[charged.columns[:, rows]], 0)
         plain += np.einsum("kv,kvb->vb", self._rates[:, rows], excess)
         # What lies beyond the room has just been charged in full, so it is not priced as well.
         return plain, plain + self._drawn[rows] - np.einsum(
