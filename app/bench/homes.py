@@ -14,10 +14,17 @@ from app.bench.days import SLOTS, Day, random_day
 from app.bench.highs import Program
 from app.bench.running import Row, Runner, grouped
 from app.errors import Refusal
+from app.planner.agenda import agenda
+from app.planner.commitments import commit
+from app.planner.placing import Placer
 from app.planner.planning import make_plan
+from app.planner.solving import place
 from app.timing import minute_of_day
 
 CLOSE_ENOUGH = 1e-4
+WORST = ("gap", "gap_to_bound", "gap_to_longer", "ms")
+# The share of a plan's effort that the longer search gets. Rebuilding grows with its square.
+LONGER = 4
 
 
 def target_gap(devices: int) -> float:
@@ -32,27 +39,28 @@ def against_rivals(
     seconds: float,
     emhass: str | None,
     days: Callable[..., Day],
+    longer: bool,
 ) -> list[Row]:
     """Gaps are in percent: above the best plan that HiGHS found, and above the bound that it proved.
 
     HiGHS is timed until it has proved the target gap, and until it first holds a plan within that gap of the best.
+    With charges it seldom gets as far as we do, so `longer` adds a stricter rival: our own search with more effort.
     """
     _ = make_plan(random_day(12, 0).situation()).plan  # Loads the locale data, as a running server has.
-    compare = partial(_compare, days, charges, sunny, seconds, emhass)
+    compare = partial(_compare, partial(days, charges=charges, sunny=sunny), seconds, emhass, longer)
     summary = []
     for label, rows in grouped(runner.each(compare, [(n, seed) for n in sizes for seed in runner.seeds]), "devices"):
         columns = {name: [row[name] for row in rows] for name in rows[0] if name != "devices"}
         counts = {name: sum(columns.pop(name)) for name in ("limit_binds", "optimum_proven", "unplanned")}
-        worst = {f"worst_{name}": max(columns[name]) for name in ("gap", "gap_to_bound", "ms")}
+        worst = {f"worst_{name}": max(values) for name, values in columns.items() if name in WORST}
         summary.append(label | counts | {name: median(values) for name, values in columns.items()} | worst)
     return summary
 
 
 def _compare(
-    days: Callable[..., Day], charges: int, sunny: bool, seconds: float, emhass: str | None, task: tuple[int, int]
+    days: Callable[[int, int], Day], seconds: float, emhass: str | None, longer: bool, task: tuple[int, int]
 ) -> Row:
-    devices, seed = task
-    day = days(devices, seed, charges, sunny=sunny)
+    devices, day = task[0], days(*task)
     situation = day.situation()
     began = time.perf_counter()
     plan = make_plan(situation).plan
@@ -60,8 +68,8 @@ def _compare(
 
     program = Program(day)
     rival = program.solve(target_gap(devices), seconds)
-    longer = program.solve(CLOSE_ENOUGH, seconds) if rival.seconds < seconds else rival
-    best, bound = min(rival.cost, longer.cost), max(rival.bound, longer.bound)
+    closer = program.solve(CLOSE_ENOUGH, seconds) if rival.seconds < seconds else rival
+    best, bound = min(rival.cost, closer.cost), max(rival.bound, closer.bound)
     good_enough = min(best, plan.energy_cost if not plan.unplanned else best) * (1 + target_gap(devices))
     first = rival.seconds_to(good_enough)
     unlimited = make_plan(Day(day.home.changed(power_limit_kw=None), day.prices, day.solar).situation()).plan
@@ -79,6 +87,9 @@ def _compare(
         "highs_first_ms": 1000 * first,
         "times_highs_first": first / ours,
     }
+    if longer:
+        placer = Placer(situation, commit(agenda(situation), situation), search=partial(place, share=LONGER))
+        row["gap_to_longer"] = 100 * (plan.energy_cost / placer.best.energy_cost - 1)
     if emhass:
         took, cost = _ask_emhass(emhass, day, target_gap(devices), seconds)
         row |= {"emhass_ms": 1000 * took, "times_emhass": took / ours, "emhass_gap": 100 * (cost / best - 1)}

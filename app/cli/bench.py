@@ -151,6 +151,7 @@ EMHASS = click.option(
 @click.option("--prices", "price_file", type=FILE, help="Market prices in euros for those days. Implies --market.")
 @click.option("--cycles", "cycle_file", type=FILE, help="Measured cycles for those days. Implies --market.")
 @price_flags
+@click.option("--longer", is_flag=True, help="Also compare with our own search, given several times the effort.")
 @SECONDS
 @EMHASS
 def homes(runner: Runner, market: bool, price_file: Path | None, cycle_file: Path | None, **options: Any) -> list[Row]:

@@ -138,9 +138,10 @@ CYCLES = "cycles.tsv", b"# Two heaters\nname\tmean_watts_per_15_min\na\t2000 200
     "flags", [(), ("--market",), ("--prices", prices([0.1 + hour / 100 for hour in range(48)]), "--cycles", CYCLES)]
 )
 def test_each_family_of_days_is_planned_in_full_and_highs_holds_a_plan_before_it_proves_it(bench, flags):
-    (row,) = bench("homes", "--devices", 4, *flags)
+    (row,) = bench("homes", "--devices", 4, "--longer", *flags)
     assert (row["unplanned"], row["optimum_proven"]) == (0, 2)
     assert abs(row["worst_gap"]) < 0.2
+    assert abs(row["worst_gap_to_longer"]) < 0.2
     assert 0 < row["highs_first_ms"] < row["highs_ms"]
 
 
