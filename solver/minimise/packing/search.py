@@ -23,7 +23,8 @@ NEARBY = 40
 # The share of the effort that goes into trying for a proof. Among more variables than `PROVABLE`, one is seldom found.
 PROVING, PROVABLE = 0.5, 9
 # Neighbourhoods in a row that may fail, for each variable, before the search gives up.
-PATIENCE = 4
+# It has little to gain once it is within twice the tolerance of its bound.
+PATIENCE, PATIENCE_NEAR_BOUND = 4, 0.5
 ROUNDING = 1e-11
 
 
@@ -76,10 +77,11 @@ class Packer:
         ]
 
     def _improve(self, task: Task, best: Solution, stop_at: int) -> Solution:
-        rng, failures = random.Random(self._options.seed), 0
-        close_enough = task.least(task.own + task.use @ self._prices).sum() - self._prices @ task.room
-        close_enough += self._options.tolerance
-        while failures < PATIENCE * len(task.sizes) and self._work.left > stop_at and best.cost > close_enough:
+        rng, failures, tolerance = random.Random(self._options.seed), 0, self._options.tolerance
+        bound = task.least(task.own + task.use @ self._prices).sum() - self._prices @ task.room
+        while self._work.left > stop_at and best.cost > bound + tolerance:
+            if failures >= len(task.sizes) * (PATIENCE if best.cost > bound + 2 * tolerance else PATIENCE_NEAR_BOUND):
+                break
             free = neighbourhoods.any_few(task, best.assignment, rng)
             found = self._resolve(task, best.assignment, free, best.cost * (1 - ROUNDING), NEARBY, rng)
             best, failures = (found, 0) if found else (best, failures + 1)
