@@ -27,6 +27,7 @@ class Event(StrEnum):
     PLUGGED_IN = auto()
     MEASURED = auto()
     MEASURED_NOTHING = auto()
+    LEVEL_STAYED = auto()
     # What follows from the plan and the clock. Only CLOSED is ever stored, when a job is given up before its deadline.
     DUE = auto()
     CALLED = auto()
@@ -83,6 +84,8 @@ class Fact(Model):
     wish: str | None = None
     device: Device | None = None
     draw: Draw | None = None
+    # Since when a car's level shows that it drew nothing.
+    since: datetime | None = None
     # It counts as a run only while more may follow.
     may_be_a_blip: bool = False
 

@@ -46,6 +46,8 @@ _MOVES: list[tuple[Set[State], Event, Effect, State | None]] = [
     (UNMETERED | {S.METERED}, E.UNPLUGGED, P.cut_off, S.UNPLUGGED),
     (OFF | {S.CALLED}, E.UNPLUGGED, P.give_up_waiting, S.UNPLUGGED),
     ({S.UNPLUGGED}, E.PLUGGED_IN, P.nothing, S.PAUSED),
+    (OFF | {S.ELAPSED}, E.LEVEL_STAYED, P.take_back, S.PAUSED),
+    ({S.ASSUMED}, E.LEVEL_STAYED, P.take_back, SAME),
     (set(State), E.LEVEL_READ, P.take_level, SAME),
     # The household.
     (OPEN, E.REQUESTED, P.take_wish, SAME),

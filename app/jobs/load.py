@@ -5,6 +5,7 @@ time of day. It moves towards the mean of working days or of weekends, and then 
 as there are days to go by.
 """
 
+from collections.abc import Sequence
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
@@ -51,3 +52,10 @@ def weekly_load(hourly_kw: Floats, start: datetime, zone: ZoneInfo) -> tuple[flo
     profile = refined((np.roll(rough, 1) + rough + np.roll(rough, -1)) / 3, time_of_day, NEIGHBOURS)
     profile = refined(profile, time_of_day + 24 * (_HOURS >= 5 * 24), KIND_OF_DAY_DOUBT)
     return tuple(refined(profile, _HOURS, WEEKDAY_DOUBT).clip(min=0).round(3).tolist())
+
+
+def highest_excess(kw: Floats, weekly_kw: Sequence[float], horizon: Horizon, zone: ZoneInfo) -> tuple[float, ...]:
+    """For each hour of the day: the most by which a value of `kw`, one for each slot, was above what was learned."""
+    hours, excess = horizon.minute_of_week(zone) // 60, np.zeros(24)
+    np.fmax.at(excess, hours % 24, kw - np.array(weekly_kw)[hours])
+    return tuple(excess.round(2).tolist())

@@ -202,6 +202,12 @@ class Progress:
         self.past = [stretch for stretch in self.past if stretch.seen or stretch.ended]
         self.current = self.current if self.current and self.current.seen else None
 
+    def take_back(self, fact: Fact) -> None:
+        assert fact.since
+        self._carry_on(fact.at)
+        kept = (stretch for stretch in self.past if stretch.run.start < fact.since)
+        self.past = [stretch._replace(run=stretch.run.until(fact.since)) for stretch in kept]
+
     def forget_everything(self, fact: Fact) -> None:
         self.past, self.current = [], None
 

@@ -63,6 +63,9 @@ class Run(Model):
             profile_kw=profile if len(profile) == 1 else resampled(profile, gone, self.minutes - gone),
         )
 
+    def until(self, moment: datetime) -> "Run":
+        return self.model_copy(update={"end": min(self.end, moment)})
+
     def moved_to(self, start: datetime) -> "Run":
         return Run(start=start, end=start + (self.end - self.start), profile_kw=self.profile_kw)
 

@@ -154,7 +154,9 @@ class Wishes:
         if job := next((job for job in line if not self._has_started(job)), None):
             return job
         end = line[0].runs[-1].end if line[0].runs else line[0].closes
-        raise self._conflict(_("{device} has started, and runs until {time}.", device=device, time=clock(end)))
+        started = _("{device} has started, and runs until {time}.", device=device, time=clock(end))
+        hint = _("{started} For another deadline or amount, send a new request.", started=started)
+        raise self._conflict(hint if self.device.nature.can_pause else started)
 
     def _conflict(self, message: Message) -> Conflict:
         return Conflict(Words(self.home, self.now).say(message))

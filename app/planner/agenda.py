@@ -10,22 +10,17 @@ from itertools import pairwise
 import numpy as np
 
 from app.home.device import Device
-from app.jobs import windows
+from app.jobs import cars, windows
 from app.jobs.facts import OFF, Event, Fact, State
 from app.jobs.leads import Leads
-from app.jobs.levels import Level
 from app.jobs.life import life, reviewed
 from app.jobs.model import Job, Window
 from app.jobs.wishes import in_line
 from app.planner.schedules import first_minutes_of, touching, ways_to_run
 from app.planner.situation import Situation
-from app.timing import DAY, EARLIEST, HOUR, MINUTE, Horizon, ceil_quarter, local_day
+from app.timing import DAY, MINUTE, Horizon, ceil_quarter, local_day
 
 BETWEEN_LOADS = 5 * MINUTE
-# A level that is read this long before a car is plugged in, or before its charge ends, is near enough.
-JUST_BEFORE = 15 * MINUTE
-# A car that isn't known to be plugged in may have been driven since a level was read this long before its window.
-LEVEL_HOLDS = 12 * HOUR
 
 
 def agenda(situation: Situation) -> list[Job]:
@@ -108,21 +103,8 @@ class Ledger:
         return self.situation.now
 
     def _with_level(self, job: Job) -> Job:
-        """A car's last reading holds until it may have been away, or has had another job."""
-        device, record = self.device, self.situation.record(self.device.id)
-        if not device.capacity_kwh:
-            return job.but(level=None)
-        if not (seen := record.level):
-            typed = None if device.energy_kwh else device.level_percent
-            return job.but(level=None if typed is None else Level(EARLIEST, typed))
-        ends = [other.runs[-1].end - JUST_BEFORE for other in self.jobs if other.has_run and other.id != job.id]
-        arrived = record.plugged_in_at - JUST_BEFORE if record.plugged_in_at else job.opens - LEVEL_HOLDS
-        holds = seen.at >= max([*ends, arrived])
-        # Many cars report seldom, and a hub repeats their last level while they charge.
-        is_news = holds and not (job.level and job.level.value == seen.value)
-        if not is_news and life(job, self._now).has_begun:
-            return job
-        return job.but(level=seen if holds else None)
+        level = cars.level_for(job, self.device, self.situation.record(self.device.id), self.jobs, self._now)
+        return job.but(level=level)
 
     def _is_a_draft(self, job: Job) -> bool:
         is_untouched = job.origin == "schedule" and job.state is State.WAITING and not job.facts
@@ -168,8 +150,10 @@ class Ledger:
         return reviewed(job.after(Fact(event=Event.CLOSED, at=self._now)), self._now)
 
     def _recurring(self, drafts: list[Job]) -> Iterator[Job]:
+        record = self.situation.record(self.device.id)
         for window in windows.scheduled(self.device, self.situation.home, self._now):
-            if not any(windows.stands_for(job, window) for job in self.jobs):
+            had = [job for job in self.jobs if windows.stands_for(job, window)]
+            if not had or (window.opens <= self._now and cars.is_short_again(self.device, record, had)):
                 draft = next((job for job in drafts if job.turn and windows.is_same_turn(job.turn, window)), None)
                 name = str(local_day(window.opens, self.situation.home.zone))
                 yield self._drafted(draft, name, window, window)

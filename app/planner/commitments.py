@@ -130,7 +130,10 @@ def _kept_on(so_far: Commitment, board: Board) -> Commitment:
     shortest = (rest.min_run_minutes or 0) * MINUTE
     full, long_enough = now + rest.length, _long_enough(so_far, now)
     barred = board.barred_from(rest.id, board.nevers(rest.id))
-    for end in (full if full - long_enough < shortest else long_enough, ceil_quarter(now)):
+    # Too little for a run of its own is added to this one, unless it is needed to keep the longest gap.
+    leaves_a_gap = rest.max_gap_minutes and job.closes - full > rest.max_gap_minutes * MINUTE
+    ends_now = full - long_enough < shortest and not leaves_a_gap
+    for end in (full if ends_now else long_enough, ceil_quarter(now)):
         run = Run.of(rest, now, min(end, full, job.closes))
         if run.end > now and board.allows(run, barred):
             return so_far.adding([run])

@@ -1,6 +1,5 @@
 """What a plan expects of the stores and of the meter. The next plan goes on from it, unless a reading knows more."""
 
-import math
 from datetime import datetime
 from typing import Literal
 
@@ -8,13 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pydantic import Field
 
-from app.home.stores import Store
+from app.home.stores import Battery, Store
 from app.jobs.levels import Level
 from app.jobs.model import Window
 from app.messages import Message
 from app.prices.peaks import DailyPeaks
 from app.schema import Model
-from app.timing import QUARTER, Horizon, floor_quarter
+from app.timing import QUARTER, Horizon, ceil_quarter, floor_quarter
 
 # A battery `follow`s the house, as it does by itself: it takes what would be exported, and covers what would be
 # imported. One that `hold`s takes the same, but gives nothing. It may also `charge` or `export` at a given power,
@@ -74,6 +73,8 @@ class Outlook(Model):
     spare_kwh: tuple[float, ...]
     free_kw: tuple[float, ...] | None = None
     courses: tuple[Course, ...] = ()
+    # In these, the limit or the peak leaves no room for all that is heated to draw its full power.
+    tight_slots: tuple[int, ...] = ()
     # What the stores add to the bill in each slot, and what a higher peak does.
     stores_costs: tuple[float, ...] = ()
     peak_cost: float = 0
@@ -81,6 +82,8 @@ class Outlook(Model):
     peaks: DailyPeaks = Field(default_factory=dict)
     # `grid_kw` of the hour before `start`, which a peak may have begun in.
     earlier_kw: tuple[float, ...] = ()
+    # The most by which a peak of this month was above a plan that had a part in it.
+    overshoot_kw: float = 0
 
     @property
     def horizon(self) -> Horizon:
@@ -99,9 +102,17 @@ class Outlook(Model):
         known = np.append(earlier, np.maximum(edges, self.start.timestamp()))
         return np.asarray(np.interp(np.asarray(seconds, float), known, (*course.earlier_levels, *course.levels)))
 
+    def off_course(self, course: Course, reading: Level) -> float:
+        """A thermostat heats at full power, so it may be as far ahead as the end of the quarter hour."""
+        expected = self.level_at(course, reading.at)
+        ahead = 0 if isinstance(course.device, Battery) else self.level_at(course, ceil_quarter(reading.at)) - expected
+        return reading.value - expected - min(max(reading.value - expected, 0), max(ahead, 0))
+
     def stair(self, course: Course, phase: Phase, moment: datetime) -> tuple[float | None, datetime]:
-        """The set point, and until when. A thermostat heats at full power, so one that is to go slowly gets steps."""
-        if phase.set_point_c is None or phase.mode != "heat" or phase.power_kw > 0.9 * course.device.power_kw:
+        """The set point, and until when. It rises in steps where a thermostat's full power would be too much."""
+        if phase.mode != "heat":
             return phase.set_point_c, phase.end
-        end = floor_quarter(moment) + QUARTER
-        return min(math.ceil(10 * self.level_at(course, end) - 1e-3) / 10, phase.set_point_c), end
+        horizon = self.horizon
+        if (slot := horizon.slot_of(moment)) in self.tight_slots:
+            return round(course.levels[slot + 1], 2), horizon.at(slot + 1)
+        return phase.set_point_c, min([phase.end, *(horizon.at(tight) for tight in self.tight_slots if tight > slot)])

@@ -193,3 +193,32 @@ def test_one_that_is_stopped_late_is_booked_at_the_power_that_it_had(nightly):
     h = nightly(flexible(energy_kwh=4), power_limit_kw=2)
     h.at("15 02:00").says("car", "started").at("15 04:03").says("car", "stopped")
     assert h.at("15 08:00").history[0][1] == 4.1
+
+
+@pytest.fixture
+def charged(house):
+    h = house("17:30", flexible(**LEVELS | {"level_percent": 70}), tariff={"price": 0.3})
+    return h.reads("car", connected=True, level_percent=70).at("20:00").reads("car", level_percent=80)
+
+
+def test_one_that_is_driven_after_its_charge_is_charged_again(charged):
+    charged.reads("car", connected=False).at("22:00").reads("car", connected=True, level_percent=30)
+    assert sorted(row[1] for row in charged.at("15 08:00").history) == [5, 25]
+
+
+def test_so_is_one_whose_target_is_raised(charged):
+    assert kwh(charged.edit("car", target_percent=100)) == 10
+
+
+def test_one_that_stops_at_a_limit_of_its_own_gets_one_more_try(house):
+    h = house("17:30", flexible(**LEVELS), tariff={"price": 0.3}).reads("car", level_percent=60)
+    for now in ("20:30", "22:35", "22:40", "15 01:00", "15 03:00"):
+        h.at(now).reads("car", level_percent=75.5)
+    assert len(h.at("15 08:00").history) <= 2
+
+
+@pytest.mark.parametrize("back", ["15 03:00", "15 05:00"])
+def test_a_level_that_stayed_while_the_hub_was_away_takes_back_the_charge(nightly, back):
+    h = nightly(flexible(**LEVELS)).at("15 01:55").reads("car", level_percent=60)
+    assert kwh(h.at(back).reads("car", level_percent=60)) == 10
+    assert [(row[0][:8], row[1]) for row in h.at("15 08:00").history] == [(back, 10)]

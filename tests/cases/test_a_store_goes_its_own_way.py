@@ -13,9 +13,9 @@ def test_a_thermostat_that_is_to_heat_slowly_gets_its_set_point_in_steps(nightly
     h.put("/outdoor", outdoor([5] * 96))
     told = [h.at(now).status("heating") for now in ("15 02:00", "15 02:20", "15 03:50")]
     assert [(s["mode"], s["set_point_c"], s["until"][11:16]) for s in told] == [
-        ("heat", 20.2, "02:15"),
+        ("heat", 20.15, "02:15"),
         ("heat", 20.3, "02:30"),
-        ("heat", 21.2, "04:00"),
+        ("heat", 21.18, "04:00"),
     ]
 
 

@@ -197,10 +197,10 @@ def test_cycles_take_turns_rather_than_raise_the_peak():
     assert "it would raise the month’s peak" in made.runs[-1].why
 
 
-def test_a_peak_that_the_month_has_had_is_free():
+def test_a_peak_that_the_month_has_had_is_free_but_for_a_margin():
     assert highest(plan(CAR, peak_tariff=FLANDERS)) == 2.5
     made = plan(CAR, peak_tariff=FLANDERS, known={"house": House(peaks={at("00:00").date().replace(day=3): 6})})
-    assert (highest(made), made.peak_cost) == (6, 0)
+    assert (highest(made), made.peak_cost) == (5.7, 0)
 
 
 def test_a_peak_is_remembered_from_plan_to_plan_until_the_month_ends():

@@ -56,7 +56,7 @@ class Flows:
         for part in self.parts:
             part.adapt(self._meter)
         if not program.solve():
-            # Only charges that are to stay on can ask for more than there is.
+            # Only parts that are to stay on can ask for more than there is.
             program.low[:] = self._terms[0]
             program.solve()
         for fee in self._fees:
@@ -89,7 +89,7 @@ class Flows:
         power = np.array([part.power(program.values) for part in self.parts]).reshape(-1, steps)
         free_kw = np.full(steps, np.inf)
         for fee in self._fees:
-            free_kw[fee.periods >= 0] = fee.free_kw(program)
+            free_kw = np.where(fee.periods >= 0, fee.free_kw(program) - fee.margin, free_kw)
         net = self.grid.load + np.asarray(mean_kw) + power.sum(axis=0)
         is_overloaded = bool(program.values[self._meter.overload].max() > 1e-4)
         return Solution(self._cost, power, net, self._meter.prices, free_kw, is_overloaded, program.values)

@@ -31,6 +31,8 @@ class HeatFlow(Part):
     worth: float
     # A step whose `low` is worth being too warm before and after.
     must_reach: int | None = None
+    # The least that it takes in the first step, if there is room.
+    begun_kw: float = 0
 
     def join(self, meter: Meter) -> None:
         program, hours = meter.program, meter.grid.hours
@@ -45,6 +47,9 @@ class HeatFlow(Part):
             penalties[0][self.must_reach] += penalties[1].sum()
         heat = Stored(program, start, self._kept, self._gained, bounds, penalties, self.worth)
         program.enter(heat.rows, self._power, self._per_kw)
+
+    def adapt(self, meter: Meter) -> None:
+        meter.program.low[self._power[0]] = min(self.begun_kw, self.power_kw, max(meter.room.item(0), 0))
 
     def power(self, values: Floats) -> Floats:
         return values[self._power]

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.planner.flows.grid import Meter
-from app.planner.flows.program import NOTHING, Indices, Program
+from app.planner.flows.program import NOTHING, Floats, Indices, Program
 
 # For each kW above the step that it should stay in. That is more than moving energy ever saves.
 ABOVE_THE_STEP = 10
@@ -21,7 +21,7 @@ class PeakFee:
     """For each step: the period that it is metered in, or -1, and the number of its day in `so_far`.
 
     `so_far` is each day's peak until now. `steps` are pairs of a figure in kW and the whole fee from there on.
-    `begun` is the import in the first period's steps that are over.
+    `begun` is the import in the first period's steps that are over. `margin` is added to the import in each step.
     """
 
     periods: NDArray[np.intp]
@@ -32,16 +32,17 @@ class PeakFee:
     per_kw: float
     steps: Sequence[tuple[float, float]] = ()
     begun: Sequence[float] = ()
+    margin: Floats | float = 0
 
     def join(self, meter: Meter) -> None:
         program, counts = meter.program, self.periods >= 0
         peaks = program.columns(len(self.so_far), low=self.so_far)
         _, first, period = np.unique(self.periods[counts], return_index=True, return_inverse=True)
-        lengths, room = np.bincount(period), np.zeros(len(first))
+        lengths, added = np.bincount(period), np.bincount(period, (self.margin * counts)[counts])
         if counts[0]:
             lengths[0] += len(self.begun)
-            room[0] = -sum(self.begun) / lengths[0]
-        means = program.rows(len(first), high=room)
+            added[0] += sum(self.begun)
+        means = program.rows(len(first), high=-added / lengths)
         program.enter(means[period], meter.imported[counts], 1 / lengths[period])
         program.enter(means, peaks[self.days[counts][first]], -1)
 

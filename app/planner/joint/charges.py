@@ -229,6 +229,8 @@ class ChargeModel:
         if self._rules:
             return _("It takes the cheapest power in its window that your answers and rules leave.")
         grid = self.stage.grid
+        if (solution.power.min(axis=0)[drawn] < -NOTICEABLE).any():
+            return _("It takes the cheapest power in its window, counting what the battery has stored.")
         if (grid.load[drawn] < 0).any():
             return _("It takes the cheapest power in its window, counting the sun.")
         is_slow = sum(run.energy_kwh for run in runs) < 0.8 * self.flow.max_kw * sum(run.minutes for run in runs) / 60

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from app.planner.commitments import Commitment
-from app.planner.flows import BatteryFlow, Flows, Solution
+from app.planner.flows import BatteryFlow, Flows, HeatFlow, Solution
 from app.planner.joint.charges import ChargeModel, deadline_of
 from app.planner.joint.peaks import Peaks
 from app.planner.joint.phases import course_of
@@ -104,13 +104,21 @@ class Linear:
             spare_kwh=_short(true.spare),
             free_kw=None if true.free_kw is None else _short(true.free_kw),
             courses=tuple(course_of(*each, solution.net) for each in zip(self.stores, powers, strict=True)),
+            tight_slots=self._tight_slots(solution, drawn),
             peak_cost=round(peaks.cost(solution.net), 4) if peaks else 0,
             peaks=peaks.so_far if peaks else {},
             earlier_kw=peaks.earlier_kw if peaks else (),
+            overshoot_kw=peaks.overshoot_kw if peaks else 0,
         )
         jobs_cost = self._jobs_cost(solution.net - powers.sum(axis=0) - grid.load, outlook)
         added = self.stage.scale * (grid.bill(solution.net) - grid.bill(grid.load)) - jobs_cost
         return outlook.model_copy(update={"stores_costs": tuple(added.round(9).tolist())})
+
+    def _tight_slots(self, solution: Solution, drawn: Drawn) -> tuple[int, ...]:
+        flows = zip((store.flow for store in self.stores), solution.power, strict=False)
+        unused = sum((flow.power_kw - kw) * (kw > 0) for flow, kw in flows if isinstance(flow, HeatFlow))
+        room = self.stage.grid.room - drawn.highest - solution.power.sum(axis=0)
+        return tuple(np.flatnonzero(unused > np.minimum(room, solution.free_kw - solution.net).clip(0) + 0.01).tolist())
 
     def _jobs_cost(self, kw: Floats, outlook: Outlook) -> Floats:
         """As their runs will be costed. The rest of the bill is put down to the stores."""

@@ -12,6 +12,9 @@ from app.planner.schedules import Floats
 from app.prices.peaks import DailyPeaks, PeakTariff
 from app.timing import Horizon, local_day
 
+# In kW.
+LEAST_MARGIN = 0.3
+
 
 @dataclass(frozen=True)
 class Peaks:
@@ -33,6 +36,25 @@ class Peaks:
         lived = self._lived
         return tuple(lived[1][-3:].tolist()) if lived and lived[0].end == self.stage.horizon.start else ()
 
+    @property
+    def _measured_kw(self) -> tuple[float, ...]:
+        """In the last slots before now."""
+        house = self.stage.situation.house
+        return house.latest_kw if house.peaks_until == self.stage.horizon.start else ()
+
+    @cached_property
+    def overshoot_kw(self) -> float:
+        situation, zone = self.stage.situation, self.stage.situation.home.zone
+        before, month = situation.outlook, _month(local_day(situation.now, zone))
+        worst = before.overshoot_kw if before and _month(local_day(before.start, zone)) == month else 0
+        count = min(len(self._measured_kw), len(self.earlier_kw), self.tariff.minutes // 15)
+        if count and not self.tariff.begun(self._measured_kw, situation.now, zone):
+            own = situation.load_kw(Horizon(self.stage.horizon.at(-count), count)).mean()
+            measured, planned = (sum(kw[-count:]) / count for kw in (self._measured_kw, self.earlier_kw))
+            if measured >= self.tariff.figure(self.so_far.values()) - 0.01:
+                worst = max(worst, min(measured - planned, planned - own))
+        return round(worst, 2)
+
     @cached_property
     def _lived(self) -> tuple[Horizon, Floats] | None:
         """The slots of the last plan that are over, and the power at the meter in them."""
@@ -47,8 +69,7 @@ class Peaks:
         tariff, stage, zone = self.tariff, self.stage, self.stage.situation.home.zone
         periods, days = tariff.periods(stage.horizon, zone), stage.horizon.days(zone)
         counted = {day for day, period in zip(days, periods, strict=True) if period >= 0}
-        house, fees = stage.situation.house, []
-        latest = house.latest_kw if house.peaks_until == stage.horizon.start else ()
+        fees = []
         for month in sorted(set(map(_month, counted))):
             its_days = sorted(day for day in counted | self.so_far.keys() if _month(day) == month)
             numbers = np.array([its_days.index(day) if day in its_days else -1 for day in days])
@@ -61,10 +82,21 @@ class Peaks:
                     minimum=tariff.minimum_kw,
                     per_kw=(tariff.price_per_kw or 0) / stage.scale,
                     steps=[(step.from_kw, step.price / stage.scale) for step in tariff.steps or ()],
-                    begun=tariff.begun(latest or self.earlier_kw, stage.situation.now, zone),
+                    begun=tariff.begun(self._measured_kw or self.earlier_kw, stage.situation.now, zone),
+                    margin=self._margin(tariff.figure(self.so_far.get(day, 0) for day in its_days)),
                 )
             )
         return fees
+
+    def _margin(self, figure: float) -> Floats:
+        """Filled to the brim, a measured peak would rise with each kettle, and the next plan would fill that too."""
+        situation, load = self.stage.situation, self.stage.grid.load
+        if not (house := situation.house).peaks:
+            return np.zeros(len(load))
+        hours = self.stage.horizon.minute_of_week(situation.home.zone) // 60 % 24
+        excess = np.array(house.excess_kw or (0,) * 24)[hours].clip(min=max(LEAST_MARGIN, self.overshoot_kw))
+        # It only takes room away. It never makes the household's own load look like a peak.
+        return excess.clip(max=(max(figure, load.max()) - load).clip(min=0))
 
     def cost(self, net: Floats) -> float:
         """Above the fee that the household's own load would lead to."""

@@ -39,10 +39,18 @@ class Stage:
             hours=hours,
             prices=situation.curve(horizon).prices / self.scale,
             export_prices=situation.export_price(horizon) / self.scale,
-            load=situation.load_kw(horizon) - situation.solar_kw(horizon),
+            load=situation.load_kw(horizon) - self._solar_kw,
             room=situation.room(horizon),
             export_limit=np.inf if limit is None else limit,
         )
+
+    @property
+    def _solar_kw(self) -> Floats:
+        """Clouds that the meter has just shown are taken to stay for an hour."""
+        kw, missing = self.situation.solar_kw(self.horizon), self.situation.house.missing_sun
+        if not missing:
+            return kw
+        return kw * (1 - missing.value * (self.horizon.edges()[:-1] < (missing.at + HOUR).timestamp()))
 
     @cached_property
     def first_prices(self) -> Floats:

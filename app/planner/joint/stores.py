@@ -73,7 +73,7 @@ class StoreModel:
         expected = outlook.level_at(before, situation.now)
         if not (seen and before.is_behind(seen)):
             return expected
-        return seen.value + expected - outlook.level_at(before, seen.at)
+        return expected + outlook.off_course(before, seen)
 
     @property
     def _is_newly_typed(self) -> bool:
@@ -133,6 +133,7 @@ class StoreModel:
             low=low,
             high=np.maximum(high, low),
             must_reach=self.hygiene_step,
+            begun_kw=self._begun_kw,
             power_kw=store.power_kw,
             cop=cop,
             loss=(learned and learned.loss_kw_per_k) or store.loss,
@@ -141,6 +142,18 @@ class StoreModel:
             drawn=self._drawn(store) if isinstance(store, Tank) else np.zeros(horizon.slots),
             worth=self.stage.later_price / cop.max(),
         )
+
+    @property
+    def _begun_kw(self) -> float:
+        """A thermostat may have taken this quarter hour's share already, so a new plan must not give it to another."""
+        situation, before, horizon = self.stage.situation, self._before, self.stage.horizon
+        outlook, home = situation.outlook, situation.home
+        is_tight = home.peak_tariff or home.power_limit_kw or home.limits
+        if not (outlook and before and before.device == self.store and is_tight):
+            return 0
+        has_begun = max(outlook.start, horizon.start) < situation.now < outlook.horizon.end
+        is_too_warm = self._start > outlook.level_at(before, situation.now) + 1
+        return before.kw[outlook.horizon.slot_of(situation.now)] if has_begun and not is_too_warm else 0
 
     def _drawn(self, tank: Tank) -> Floats:
         """A draw is spread over its quarter hour."""

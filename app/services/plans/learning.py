@@ -10,15 +10,16 @@ from app.home.model import Home
 from app.home.stores import Battery, Heating, Tank
 from app.jobs import heat_loss, load
 from app.jobs.heat_loss import Fit
+from app.jobs.levels import Level
 from app.services.plans import books, situation
 from app.services.plans.meters import Meters
 from app.store.tables import HOUSE
-from app.timing import EARLIEST, HOUR, Horizon, floor_quarter, local_day, midnight
+from app.timing import EARLIEST, HOUR, QUARTER, Horizon, floor_quarter, local_day, midnight
 
 # Readings that arrive as they are taken add little, and looking through weeks of them takes a while.
 LEARN_EVERY = 6 * HOUR
 # Smaller changes can wait for the next plan.
-MATTERS_KW, MATTERS_SHARE = 0.05, 0.05
+MATTERS_KW, MATTERS_SHARE, MATTERS_TO_A_CAR_KW = 0.05, 0.05, 0.3
 
 
 def follow_readings(session: Session, home: Home, oldest: datetime, now: datetime) -> bool:
@@ -27,9 +28,23 @@ def follow_readings(session: Session, home: Home, oldest: datetime, now: datetim
     # Peaks are measured up to the last whole quarter hour, so most readings add nothing to them yet.
     if home.peak_tariff and (since := min(oldest, house.peaks_until or EARLIEST)) < floor_quarter(now):
         matters |= measure_peaks(session, home, since, now)
+    if any(device.extra_from_solar for device in home.appliances):
+        matters |= _watch_the_sun(session, home, house.missing_sun, floor_quarter(now))
     if oldest < now - HOUR or not (house.learned_at and house.learned_at <= now < house.learned_at + LEARN_EVERY):
         matters |= learn_load(session, home, now) | _fit_stores(session, home, now)
     return matters
+
+
+def _watch_the_sun(session: Session, home: Home, old: Level | None, end: datetime) -> bool:
+    """A car that takes spare sun would else take it from the grid on a cloudy day. Returns whether to plan again."""
+    if old and old.at == end:
+        return False
+    quarter, known = Horizon(end - QUARTER, 1), situation.with_prices(session, home, end, end)
+    excess = Meters(session, home, quarter).unforeseen_kw(known.load_kw(quarter)).item()
+    forecast = known.solar_kw(quarter).item()
+    missing = round(min(max(np.nan_to_num(excess), 0) / forecast, 1), 2) if forecast else 0
+    _keep(session, home, missing_sun=Level(end, missing))
+    return bool(forecast * max(missing, old.value if old else 0) >= MATTERS_TO_A_CAR_KW)
 
 
 def measure_peaks(session: Session, home: Home, since: datetime, now: datetime) -> bool:
@@ -58,9 +73,13 @@ def measure_peaks(session: Session, home: Home, since: datetime, now: datetime) 
 def learn_load(session: Session, home: Home, now: datetime) -> bool:
     """With too few readings, what was learned before stays. Returns whether it has changed enough to matter."""
     start, old = midnight(local_day(now - load.LOOK_BACK, home.zone), home.zone), situation.house(session, home.id)
-    kw = Meters(session, home, Horizon(start, 4 * ((now - start) // HOUR))).load_kw()
-    new = load.weekly_load(kw.reshape(-1, 4).mean(axis=1), start, home.zone) or old.weekly_load_kw
-    _keep(session, home, weekly_load_kw=new, learned_at=now)
+    horizon = Horizon(start, 4 * ((now - start) // HOUR))
+    kw = Meters(session, home, horizon).load_kw()
+    hourly = kw.reshape(-1, 4).mean(axis=1)
+    new = load.weekly_load(hourly, start, home.zone) or old.weekly_load_kw
+    metered = kw if home.peak_tariff and home.peak_tariff.minutes == 15 else hourly.repeat(4)
+    excess = new and load.highest_excess(metered, new, horizon, home.zone)
+    _keep(session, home, weekly_load_kw=new, excess_kw=excess, learned_at=now)
     return bool(new and (not old.weekly_load_kw or abs(np.subtract(new, old.weekly_load_kw)).max() >= MATTERS_KW))
 
 

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 from app.home.device import Device
 from app.home.stores import HYGIENE_C, Battery, Store, Tank
+from app.jobs import cars
 from app.jobs.facts import Event, Fact, State
 from app.jobs.levels import Level
 from app.prices.series import moment
@@ -32,7 +33,7 @@ def follow_store(at_desk: Desk, store: Store, first: int) -> None:
     if level != old.level:
         outlook = situation.outlook(session, home)
         course = outlook and outlook.course(store.id)
-        off = abs(level.value - outlook.level_at(course, level.at)) if outlook and course else LEEWAY[store.kind]
+        off = abs(outlook.off_course(course, level)) if outlook and course else LEEWAY[store.kind]
         at_desk.calls_for_a_plan |= round(off, 6) >= LEEWAY[store.kind]
     if isinstance(store, Tank):
         hot = [moment(at) for at, degrees in series.between(session, first, END) if degrees >= HOT_ENOUGH_C]
@@ -67,6 +68,9 @@ def follow_charge(at_desk: Desk, device: Device, first: int) -> None:
         undone = [fact for job in idle for fact in job.facts if fact.by_level and is_emptied]
         full = [Fact(event=Event.FINISHED, at=since, by_level=True) for since, is_up in changes if is_up]
         files.file(full, undone)
+    if device.capacity_kwh and old.level and old.level.at + cars.SILENCE <= level.at:
+        jobs = at_desk.jobs(device.id)
+        at_desk.save(jobs, [cars.held_to_its_levels(job, old.level, level, now) for job in jobs])
     at_desk.note(device.id, level=level, full_at=level.at if is_full else None)
     at_desk.calls_for_a_plan |= (old.full_since is not None) != is_full
     at_desk.calls_for_a_plan |= bool(device.capacity_kwh) and _has_moved(at_desk, series, old.level, level)

@@ -48,10 +48,11 @@ class Meters:
     def load_kw(self) -> Floats:
         """The consumption without the devices. It is unknown wherever a heated store's share is."""
         total = or_else(self.kw(HOUSE), self.kw(HOUSE, "grid_kw") - self._behind_the_meter)
-        if np.isnan(total).all():
-            return total
-        heated = [self.store_kw(store) for store in self.home.stores if not isinstance(store, Battery)]
-        return total - sum(heated) - sum(map(self._appliance_kw, self.home.appliances))
+        return total if np.isnan(total).all() else total - self._devices_kw
+
+    def unforeseen_kw(self, load_kw: Floats) -> Floats:
+        """What the meter shows beyond the devices, that load and the forecast sun."""
+        return self.kw(HOUSE, "grid_kw") - self._behind_the_meter - self._devices_kw - load_kw
 
     def outdoor_c(self) -> Floats:
         return or_else(self.temperatures(HOUSE)[:-1], self._forecast(series.outdoor))
@@ -71,6 +72,12 @@ class Meters:
         """What batteries and sun add to the consumption."""
         batteries = [np.nan_to_num(self.store_kw(store)) for store in self.home.stores if isinstance(store, Battery)]
         return sum(batteries) - np.nan_to_num(self._forecast(series.solar))
+
+    @cached_property
+    def _devices_kw(self) -> Floats:
+        """Without batteries."""
+        heated = [self.store_kw(store) for store in self.home.stores if not isinstance(store, Battery)]
+        return sum([*heated, *map(self._appliance_kw, self.home.appliances)], np.zeros(self.horizon.slots))
 
     def _appliance_kw(self, device: Device) -> Floats:
         start, end = self.horizon.start, self.horizon.end

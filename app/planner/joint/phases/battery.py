@@ -125,7 +125,9 @@ class BatteryTold(Told):
     def note(self) -> Message | None:
         if self.levels[4:].min(initial=np.inf) >= self.flow.low - SOME_KWH:
             return None
-        figures = {"device": the(self.model.store.name), "level": percent(self.model.levels(self.power).item(0))}
+        device, level = the(self.model.store.name), percent(self.model.levels(self.power).item(0))
         if self.flow.patience:
-            return _("{device} is a little below its reserve at {level}, and is filled when that is cheap.", **figures)
-        return _("{device} is below its reserve at {level}, and is filled as soon as it may be.", **figures)
+            return _("{device} is a little below its reserve, and is filled when that is cheap.", device=device)
+        return _(
+            "{device} is below its reserve at {level}, and is filled as soon as it may be.", device=device, level=level
+        )

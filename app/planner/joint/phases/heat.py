@@ -61,7 +61,8 @@ class HeatTold(Told):
                 "It is warm enough, and needs no power until it has cooled to {low}.",
                 low=celsius(low.item(steps.start)),
             )
-        if (self.net[steps] < self.power[steps] / 2).mean() > 0.5 and self.stage.grid.load[steps].mean() < 0:
+        from_the_sun = (np.maximum(self.net, self.stage.grid.load + self.power) < self.power / 2)[steps]
+        if from_the_sun[0] and from_the_sun.mean() > 0.5:
             return _("It stores the sun that is left over as heat.")
         (needs,) = (self.levels[steps.stop :] <= low[steps.stop :] + SOME_K).nonzero()
         until = steps.stop + (needs.item(0) if len(needs) else len(low) - steps.stop)
