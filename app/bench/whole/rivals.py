@@ -45,7 +45,8 @@ def by_season(rows: Sequence[Row]) -> list[Row]:
             line[name] = sum(values) if isinstance(values[0], bool) else median(values)
             if name in WORST:
                 line[f"worst_{name}"] = WORST[name](values)
-        summary.append(line)
+        theirs = sum(row["times_faster"] * row["ms"] for row in group)
+        summary.append(line | {"times_faster_in_sum": theirs / sum(row["ms"] for row in group)})
     return summary
 
 
@@ -73,6 +74,7 @@ def _against_highs(seconds: float, seed: int) -> Row:
         "ms": 1000 * our_seconds,
         "highs_build_ms": 1000 * building,
         "highs_solve_ms": 1000 * rival.seconds,
+        "in_a_third": 3 * our_seconds <= building + rival.seconds,
         "times_faster": (building + rival.seconds) / our_seconds,
     }
 
