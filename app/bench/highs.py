@@ -50,8 +50,8 @@ def _scaled(terms: Iterable[tuple[int, float]], factor: float) -> Terms:
 
 
 class Program:
-    def __init__(self, day: Day, pause: float = 0) -> None:
-        """`pause` is what each pause in a charge costs."""
+    def __init__(self, day: Day, pause: float = 0, split: float = 0) -> None:
+        """A charge costs `pause` for each pause, and `split` once if it has any."""
         self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
         self._highs.setOptionValue("output_flag", False)
         self._highs.setOptionValue("threads", 1)
@@ -62,7 +62,7 @@ class Program:
             self._slot(day, slot)
         for device in home.appliances:
             if device.nature.can_pause:
-                self._pauses(device, pause)
+                self._pauses(device, pause, split)
             if device.after and (leader := home.device(device.after)):
                 self._order(leader, device)
         for preference in home.preferences or ():
@@ -131,8 +131,8 @@ class Program:
                 self._row(job.last[slot] + _scaled(job.on[slot - step], -1), high=0)
         return job
 
-    def _pauses(self, device: Device, cost: float) -> None:
-        job = self._jobs[device.id]
+    def _pauses(self, device: Device, cost: float, split: float) -> None:
+        job, is_split = self._jobs[device.id], self._column(whole=False) if split else None
         opens, closes = _minute(device.earliest_start), _minute(device.finish_by, closing=True)
         slots = range(math.ceil(opens / 15), math.ceil(closes / 15))
         for slot in slots:
@@ -143,6 +143,9 @@ class Program:
                 paused = self._column(whole=False)
                 self._costs[paused] = cost
                 self._row([*stops, *_scaled(job.last[slot], -1), (paused, -1)], high=0)
+                if is_split is not None:
+                    self._costs[is_split] = split
+                    self._row([(paused, 1), (is_split, -1)], high=0)
         if not (gap := device.max_gap_minutes):
             return
 

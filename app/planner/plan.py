@@ -104,7 +104,9 @@ class Plan(Model):
     preference_cost: float = Field(description="Of the preferences whose cost is known.")
     saving: float | None = Field(description="Against the usual times, for the devices that have one.")
     provisional: bool = Field(description="A run rests on estimated prices.")
-    proven: bool = Field(description="The search showed that no plan is more than about 0.1% better.")
+    proven: bool = Field(
+        description="The search showed that no plan is more than about 0.1% better, or 0.5% with 12 jobs."
+    )
     solve_seconds: float
     made_at: datetime
     question: Question | None

@@ -14,7 +14,7 @@ from app.timing import MINUTE
 
 # In euros.
 NUDGE = 1e-8  # For each slot away from the usual time, to settle ties.
-PAUSE = 0.001  # So that a charge is never split for nothing.
+SPLIT, PAUSE = 0.009, 0.001  # Once, and for each pause. So a charge is split only for a cent or more.
 WORTH_MOVING, WORTH_MOVING_SHARE = 0.01, 0.02  # A planned job moves only for a cent, or 2% of its cost.
 SHUNNED = 100  # For a noisy job at night, in a home that has no question about that.
 HURRY = 1  # For each minute of a job that must end as early as it can.
@@ -23,7 +23,7 @@ OVERDUE = 5  # For each minute by which a device is off for longer than its long
 
 @dataclass(frozen=True)
 class Steering:
-    """It comes in parts that dynamic programming can add up. `energy_costs` are those of the variable's values."""
+    """Most of it comes in parts that dynamic programming can add up. `energy_costs` are by the variable's values."""
 
     variable: Variable
     beliefs: Beliefs
@@ -34,7 +34,9 @@ class Steering:
         variable = self.variable
         costs = self.first[ways[:, 0]] + self.last[ways[:, -1]]
         if variable.device.nature.can_pause:
-            costs += self.pauses[np.diff(ways) - 1].sum(axis=1)
+            stops = variable.is_on_until_ready & (ways[:, 0] > variable.horizon.slot_of(variable.ready))
+            is_split = stops | (ways[:, -1] - ways[:, 0] >= ways.shape[1])
+            costs += self.pauses[np.diff(ways) - 1].sum(axis=1) + self._scale * SPLIT * is_split
         if self._night is not None:
             costs += SHUNNED * self._scale * (self._night[ways] < variable.step_minutes).any(axis=1)
         if (before := variable.value_before) is not None and not any(run.provisional for run in variable.job.runs):

@@ -1,6 +1,7 @@
 import itertools
 import math
 import random
+from collections import Counter
 
 import numpy as np
 import pytest
@@ -12,7 +13,7 @@ from app.home.device import Device
 from app.home.model import Home
 from app.planner.cheapest_split import cheapest_splits
 from app.planner.planning import make_plan
-from app.planner.steering import PAUSE
+from app.planner.steering import PAUSE, SPLIT
 from tests.planner.checker import check
 
 
@@ -62,14 +63,14 @@ def small_day(seed, pumps=False):
 
 def total(plan):
     """As the search counts it."""
-    pauses = len(plan.runs) - len({run.device for run in plan.runs})
-    return plan.energy_cost + plan.preference_cost + PAUSE * pauses
+    runs = Counter(run.device for run in plan.runs).values()
+    return plan.energy_cost + plan.preference_cost + sum(SPLIT + PAUSE * (n - 1) for n in runs if n > 1)
 
 
 @pytest.mark.parametrize("seed", range(60))
 def test_a_plan_is_valid_and_close_to_the_optimum_of_highs(seed):
     day = small_day(seed)
-    plan, optimum = make_plan(day.situation()).plan, Program(day, PAUSE).solve(0, 60).cost
+    plan, optimum = make_plan(day.situation()).plan, Program(day, PAUSE, SPLIT).solve(0, 60).cost
     check(day, plan)
     assert bool(plan.unplanned) == (optimum == math.inf)
     assert plan.unplanned or optimum - 1e-6 <= total(plan) <= optimum * 1.005
@@ -78,7 +79,7 @@ def test_a_plan_is_valid_and_close_to_the_optimum_of_highs(seed):
 @pytest.mark.parametrize("seed", range(30))
 def test_pumps_keep_their_rests_and_gaps_and_are_close_to_the_optimum_of_highs(seed):
     day = small_day(seed, pumps=True)
-    plan, optimum = make_plan(day.situation()).plan, Program(day, PAUSE).solve(0, 60).cost
+    plan, optimum = make_plan(day.situation()).plan, Program(day, PAUSE, SPLIT).solve(0, 60).cost
     if optimum < math.inf:
         check(day, plan)
         assert not plan.unplanned

@@ -19,7 +19,7 @@ def spans(made):
     return [f"{run.start:%H:%M}-{run.end:%H:%M}" for run in made.runs]
 
 
-@pytest.mark.parametrize(("between", "runs"), [(0.1, 1), (0.1005, 1), (0.11, 2)])
+@pytest.mark.parametrize(("between", "runs"), [(0.1, 1), (0.1005, 1), (0.12, 2)])
 def test_a_charge_is_not_split_for_next_to_nothing(between, runs):
     assert len(plan(pump(), prices([0.1, between, 0.1, 0.3, 0.3, 0.3])).runs) == runs
 
