@@ -12,6 +12,7 @@ import tempfile
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ import httpx2
 
 from app.bench.days import MIDNIGHT, Day, random_day
 from app.bench.running import Row, percentile
+from app.bench.whole.homes import whole_home
 from app.prices.series import Prices
 
 LARGE_HOME = 80
@@ -38,10 +40,14 @@ def under_load(homes: int, clients: int, seconds: float) -> list[Row]:
         with _serving(folder) as server:
             paths = [_create(server.api, random_day(5, seed)) for seed in range(homes)]
             large = _create(server.api, random_day(LARGE_HOME, 0))
+            whole = _create(server.api, replace(random_day(5, 0), home=whole_home(0).home))
         # Started afresh, so that start and memory are those of a server that has its homes.
         with _serving(folder) as server:
             for path in paths:
                 server.api.get(f"{path}/status").raise_for_status()
+            for _ in range(10):
+                server.api.post(f"{whole}/plan").raise_for_status()
+            time.sleep(min(seconds, 6))
             idle = {"start_s": server.start_seconds, "idle_mb": _megabytes(server.pid)}
             return [
                 {"pause_s": pause} | asyncio.run(_load(server, paths, large, clients, pause, seconds)) | idle

@@ -1,4 +1,3 @@
-import gc
 import socket
 
 import click
@@ -18,13 +17,15 @@ def serve(**flags: object) -> None:
     # Imported here, so that the other commands start without the web stack.
     import uvicorn
 
-    from app.server import create_app
+    from app.server import create_app, memory
     from app.services.access import passwords
     from app.settings import load_settings
+    from app.store.migrate import migrate_apart
 
     settings = load_settings(**flags)
     ipv6 = ":" in settings.host
     try:
+        migrate_apart(settings.data)
         app = create_app(settings)
         listener = socket.create_server(
             (settings.host, settings.port), family=socket.AF_INET6 if ipv6 else socket.AF_INET
@@ -34,10 +35,7 @@ def serve(**flags: object) -> None:
 
     # Connections inherit this. Without it, each reply on a kept connection waits 40 ms for an acknowledgement.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-    # What is loaded by now stays for good, and would make every full collection a pause of 50 ms.
-    gc.freeze()
-    # Storing a large plan would bring on a full collection every time. The young ones stay as frequent.
-    gc.set_threshold(700, 10, 100)
+    memory.tune()
 
     host, port = f"[{settings.host}]" if ipv6 else settings.host, listener.getsockname()[1]
     click.echo(f"Whenabouts is at http://{host}:{port}{settings.root_path}/")

@@ -4,8 +4,6 @@ import re
 import uuid
 from datetime import UTC
 
-from icalendar import Calendar, Event
-
 from app.home.words import Words
 from app.planner.plan import shown_run
 from app.services.context import Context
@@ -18,6 +16,9 @@ PAST = 14 * DAY
 
 def feed(ctx: Context, home_id: str) -> bytes:
     """A run keeps its id when it moves, so that a calendar moves the event and adds no second one."""
+    # Imported here, since it takes 4 MB, and most homes have no calendar.
+    from icalendar import Calendar, Event
+
     stored, home, now = plans.current(ctx, home_id), homes.get(ctx, home_id), ctx.clock()
     words, calendar = Words(home, now), Calendar()
     calendar.add("prodid", "-//Whenabouts//Plan//EN")

@@ -54,7 +54,7 @@ class Fitter:
         self.steps_to_call = 120 + 50 * len(self._pairs) + 50 * len(self._orders)
         self.steps_per_draft = layout.slots / 100 + self._variable.ways.size / 250
 
-    def refit(self, opening: Opening, parents: Drafts, rng: np.random.Generator) -> Fit:
+    def refit(self, opening: Opening, parents: Drafts, rng: "np.random.Generator") -> Fit:
         """`parents` are the drafts as they were before they lost any job."""
         ways, own = self._variable.ways, self._layout.own[self._index]
         power, energy, gain = (part.astype(opening.prices.dtype) for part in (self._power, self._energy, self._gain))
@@ -135,7 +135,7 @@ class Splitter(Fitter):
         self.steps_to_call += 200 + 35 * count + 20 * len(self._obstacles)
         self.steps_per_draft = layout.slots / 30 + count * (last + 2 - first - count) / 130
 
-    def refit(self, opening: Opening, parents: Drafts, rng: np.random.Generator) -> Fit:
+    def refit(self, opening: Opening, parents: Drafts, rng: "np.random.Generator") -> Fit:
         """It mostly keeps clear of what it was clear of."""
         clear = np.zeros((len(opening.rows), len(self._obstacles)), bool)
         for column, term in zip(clear.T, self._obstacles, strict=True):

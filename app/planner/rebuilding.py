@@ -135,7 +135,7 @@ def _by_slot(by_draft: Floats) -> Floats:
     return np.ascontiguousarray(by_draft.T, np.float32)
 
 
-def _waves(slots: int, rng: np.random.Generator) -> Floats:
+def _waves(slots: int, rng: "np.random.Generator") -> Floats:
     """A column for each. They are from 3 to 30 hours long."""
     height, pace, phase = rng.random((3, WAVES))
     angles = np.arange(slots)[:, None] * 0.05 * 10**pace + 2 * np.pi * phase

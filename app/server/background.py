@@ -9,6 +9,7 @@ from functools import partial
 from app.hubs.courier import Courier
 from app.hubs.fetching import fetch_due
 from app.hubs.mqtt import Bridges
+from app.server import memory
 from app.services import pruning
 from app.services.access import tokens
 from app.services.connections import events
@@ -26,6 +27,7 @@ def doing_chores(ctx: Context) -> Iterator[None]:
             partial(events.announce_runs, ctx): 1,
             courier.send_due: 0.5,
             bridges.tend: 1,
+            memory.give_back: 5,
             partial(fetch_due, ctx): 10,
             partial(tokens.save_uses, ctx): 300,
             partial(pruning.prune, ctx): 3600,

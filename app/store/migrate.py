@@ -3,16 +3,18 @@
 Alembic is imported only when there is something to migrate: it would hold on to 10 MB for good.
 """
 
-from contextlib import closing
+import subprocess
+import sys
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from filelock import FileLock
 
 from app.bundle import MIGRATIONS
-from app.errors import Conflict
+from app.errors import Conflict, Refusal
 from app.store import files
-from app.store.database import Database, explaining_failures
+from app.store.database import FILE_NAME, Database, explaining_failures
 
 if TYPE_CHECKING:
     from alembic.config import Config
@@ -50,6 +52,14 @@ def migrate(database: Database, revision: str | None = None) -> None:
             _upgrade(database, target)
 
 
+def migrate_apart(folder: Path) -> None:
+    """In another process, for one that will run for long. If that fails, `migrate` tries again and says why."""
+    path = folder / FILE_NAME
+    with suppress(Refusal):
+        if not path.exists() or readable_revision(path) != known_revisions()[0]:
+            subprocess.run([sys.executable, "-P", "-m", __name__, folder], capture_output=True, check=False)
+
+
 def _upgrade(database: Database, target: str) -> None:
     from alembic import command
 
@@ -62,3 +72,7 @@ def _upgrade(database: Database, target: str) -> None:
         with connection.begin():
             config.attributes["connection"] = connection
             command.upgrade(config, target)
+
+
+if __name__ == "__main__":
+    migrate(Database(Path(sys.argv[1])))

@@ -1,6 +1,7 @@
 """A charge that is off, or anywhere between two powers."""
 
 import math
+import weakref
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -54,7 +55,8 @@ class ChargeFlow(Part):
 
     def join(self, meter: Meter) -> None:
         program, steps, hours = meter.program, meter.steps, meter.grid.hours
-        self._meter, self._hours = meter, hours
+        # The meter has this as a rule. A cycle would keep HiGHS's few megabytes until the next full collection.
+        self._meter, self._hours = weakref.proxy(meter), hours
         self._power = program.columns(steps, high=self.max_kw, cost=meter.early(DELAY) + self.bias * hours)
         meter.draw(self._power)
         meter.rules.append(self)

@@ -51,12 +51,10 @@ class Joint:
         """Its placements have stand-ins for the flexible charges, or nothing."""
         if not self._linear.has_a_say:
             return Placer(self.situation, self.commitments, self.over)
-        charges = self._linear.charges
+        linear, charges = self._linear, self._linear.charges
         searched = [charges[i].for_the_search() if i in charges else each for i, each in enumerate(self.commitments)]
-        above_kw = self._linear.batteries_kw * self.leans_on_batteries
-        return Placer(
-            self.situation, searched, self.over, lambda plain: JointSearch(self._linear, plain, above_kw).best()
-        )
+        above_kw = linear.batteries_kw * self.leans_on_batteries
+        return Placer(self.situation, searched, self.over, lambda plain: JointSearch(linear, plain, above_kw).best())
 
     @cached_property
     def _solved(self) -> tuple[Solution, Drawn]:
