@@ -1,4 +1,4 @@
-"""How long a household waits for its next question, through the same use cases as the server's routes."""
+"""How long a household waits for its next question, through the server's use cases and with its collector."""
 
 import json
 import random
@@ -9,6 +9,7 @@ from datetime import time as wall_time
 from functools import partial
 from pathlib import Path
 
+from app import memory
 from app.bench.days import random_day
 from app.bench.running import Row, Runner, grouped, percentile
 from app.bench.whole.homes import whole_home
@@ -26,10 +27,12 @@ ANSWERS: list[Answer] = [0, 0, 0.5, "never"]
 
 def in_days(runner: Runner, sizes: Sequence[int], charges: int) -> list[Row]:
     tasks = [(size, seed) for size in sizes for seed in runner.seeds]
+    memory.tune()
     return _summary(runner.each(partial(_in_a_day, charges), tasks))
 
 
 def in_whole_homes(runner: Runner) -> list[Row]:
+    memory.tune()
     return _summary(runner.each(_in_a_whole_home, runner.seeds))
 
 

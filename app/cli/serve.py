@@ -17,7 +17,8 @@ def serve(**flags: object) -> None:
     # Imported here, so that the other commands start without the web stack.
     import uvicorn
 
-    from app.server import create_app, memory
+    from app import memory
+    from app.server import create_app
     from app.services.access import passwords
     from app.settings import load_settings
     from app.store.migrate import migrate_apart

@@ -65,8 +65,9 @@ def shown_slots(jobs: Sequence[Job], outlook: Outlook | None, made_at: datetime,
     kw, levels = (list[dict[str, float]]({} for _ in range(horizon.slots)) for _ in range(2))
 
     def enter(table: list[dict[str, float]], name: str, values: Floats, wanted: Floats) -> None:
-        for slot in np.flatnonzero(wanted).tolist():
-            table[slot][name] = round(table[slot].get(name, 0) + values.item(slot), 6)
+        slots = np.flatnonzero(wanted)
+        for slot, value in zip(slots.tolist(), values[slots].round(6).tolist(), strict=True):
+            table[slot][name] = round(table[slot][name] + value, 6) if name in table[slot] else value
 
     def ahead(values: Sequence[float], fill: float) -> Floats:
         return horizon.taking(np.array(values), outlook.horizon, fill) if outlook else np.full(horizon.slots, fill)

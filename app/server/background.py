@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from functools import partial
 
+from app import memory
 from app.hubs.courier import Courier
 from app.hubs.fetching import fetch_due
 from app.hubs.mqtt import Bridges
-from app.server import memory
 from app.services import pruning
 from app.services.access import tokens
 from app.services.connections import events

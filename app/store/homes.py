@@ -32,3 +32,8 @@ def planned_at(session: Session, home_id: str) -> datetime | None:
 def with_stale_plans(session: Session, now: datetime) -> Sequence[str]:
     is_fresh = and_(PlanRow.home_id == HomeRow.id, PlanRow.revision == HomeRow.revision, PlanRow.valid_until > now)
     return session.exec(select(HomeRow.id).where(~exists().where(is_fresh))).all()
+
+
+def plan_of_revision(session: Session, home_id: str, revision: int) -> PlanRow | None:
+    """An older one is not even parsed."""
+    return session.exec(select(PlanRow).where(PlanRow.home_id == home_id, PlanRow.revision == revision)).first()

@@ -49,6 +49,8 @@ class JointSearch:
     plain: Compiled
     above_kw: float
     _trials: list[Trial] = field(default_factory=list)
+    # By job and assignment. Most moves are turned down, and leave these as they were.
+    _sides: dict[tuple[int, solver.Assignment], Floats] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         variables = self.plain.variables
@@ -130,7 +132,8 @@ class JointSearch:
         others = best.energy - placement.energy[index]
         heights = [trial.cost + trial.prices @ (others - trial.energy) for trial in self._trials]
         bounds = (placement.compiled.variables[index].schedules.energy @ slopes.T + heights).max(axis=1)
-        sides = _side_costs(placement, index)
+        if (sides := self._sides.get((index, now))) is None:
+            sides = self._sides[index, now] = _side_costs(placement, index)
         gains = best.cost + sides[now[index]] - bounds - sides
         gains[[-1, now[index], *(each[index] for each in tried if _differs_only_at(each, now, index))]] = -np.inf
         gains[~placement.fits(index)] = -np.inf
@@ -146,20 +149,15 @@ def _side_cost(placement: Placement) -> float:
     """All but the energy."""
     compiled, assignment = placement.compiled, placement.assignment
     steering = sum(costs.item(value) for costs, value in zip(compiled.steering, assignment, strict=True))
-    return steering + sum(_assumed(compiled, term) for term in compiled.terms if _is_chosen(term, assignment))
-
-
-def _is_chosen(term: Term, assignment: solver.Assignment) -> bool:
-    """What committed runs pay, no choice can change."""
-    return term.is_paid_by(assignment) and not term.is_paid_by((-1,) * len(assignment))
+    return steering + sum(_assumed(compiled, term) for term in compiled.open_terms if term.is_paid_by(assignment))
 
 
 def _side_costs(placement: Placement, index: int) -> Floats:
     """For each value of one variable, give or take a constant."""
     compiled, assignment = placement.compiled, placement.assignment
     costs = compiled.steering[index].copy()
-    for term in compiled.terms:
-        if index in term.scope and not term.is_paid_by((-1,) * len(assignment)):
+    for term in compiled.open_terms:
+        if index in term.scope:
             costs[term.applies[along(term.scope, index, assignment)]] += _assumed(compiled, term)
     for order in compiled.orders:
         if index in order.scope:

@@ -84,8 +84,9 @@ def is_fresh(stored: PlanRow, revision: int, now: datetime) -> bool:
 
 def _fresh(ctx: Context, home_id: str) -> PlanRow | None:
     with ctx.db.read() as session:
-        home, stored = homes.get(session, home_id), session.get(PlanRow, home_id)
-        return stored if stored and is_fresh(stored, home.revision, ctx.clock()) else None
+        revision = homes.get(session, home_id).revision
+        stored = homes.plan_of_revision(session, home_id, revision)
+        return stored if stored and is_fresh(stored, revision, ctx.clock()) else None
 
 
 def _try_to_plan(ctx: Context, home_id: str) -> PlanRow | None:
