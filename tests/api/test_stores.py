@@ -6,7 +6,7 @@ from app.hubs.discovery import Topics
 from tests.api.checks import refused
 from tests.conftest import api_of
 from tests.house import battery, car, dishwasher, heating, tank, when
-from tests.samples import home, outdoor, prices, solar
+from tests.samples import home, hours, outdoor, prices, solar
 
 
 @pytest.fixture
@@ -27,6 +27,17 @@ def test_the_plan_is_the_same_after_a_restart_and_when_it_is_made_again(whole, s
     whole.api = api_of(start())
     assert (whole.plan, whole.get("/status")) == (plan, status)
     assert substance(whole.api.post(f"{whole.path}/plan").json()) == substance(plan)
+
+
+@pytest.mark.parametrize("strategy", ["luc", "lkc", "com", "value"])
+def test_every_strategy_asks_in_a_whole_home_and_its_answer_moves_the_plan(nightly, strategy):
+    devices = battery(power_kw=1), heating(), tank(), car(min_power_kw=1.4), dishwasher()
+    unknown = [hours("car", "01:00", "05:00")]
+    h = nightly(*devices, power_limit_kw=11, strategy=strategy, preferences=unknown, bother=0.01)
+    reply = {"question_id": h.plan["question"]["id"], "cost": 0}
+    plan = h.api.post(f"{h.path}/answers", json=reply).raise_for_status().json()
+    assert (plan["question"], plan["unplanned"], len(plan["stores"])) == (None, [], 3)
+    assert any("car" in slot["kw"] for slot in plan["slots"] if slot["start"][8:13] == "15T02")
 
 
 def test_a_reading_moves_a_stores_level_and_its_plan(nightly):
