@@ -28,15 +28,16 @@ def test_racing_answers_count_once_and_each_event_is_sent_once(apis, remote):
     asked = []
     for _ in range(5):
         home = f"/homes/{apis[0].post('/homes', json=asking_home()).json()['id']}"
-        question, given = apis[1].get(f"{home}/plan").json()["question"], []
+        question, given = apis[1].get(f"{home}/plan").json()["question"], {}
         apis[0].post(f"{home}/connections/webhooks", json={"address": remote.url})
         while question:
             asked.append(question["id"])
-            given.append(race(apis, home, question, (0, 0.01)))
+            given[question["id"]] = race(apis, home, question, (0, 0.01))
             question = apis[1].get(f"{home}/plan").json()["question"]
-        answered = [q["cost"] for q in apis[0].get(f"{home}/questions").json() if q["state"] == "answered"]
+        # By id, since each server's clock starts when that server does.
+        answered = {q["id"]: q["cost"] for q in apis[0].get(f"{home}/questions").json() if q["state"] == "answered"}
         assert answered == given
-        assert sorted(answer["cost"] for answer in apis[0].get(f"{home}/answers").json()) == sorted(given)
+        assert sorted(answer["cost"] for answer in apis[0].get(f"{home}/answers").json()) == sorted(given.values())
 
     def heard(kind):
         return [event for request in remote.requests if (event := json.loads(request.body))["type"] == kind]
