@@ -55,7 +55,7 @@ def is_short_again(device: Device, record: Record, had: Sequence[Job]) -> bool:
     if seen.at < end:
         return False
     has_been_driven = (record.plugged_in_at or EARLIEST) > end or seen.value < (known or 0)
-    was_ended = last.last(Event.FINISHED) or any(fact.energy_kwh for fact in last.facts)
+    was_ended = last.last(Event.FINISHED) or last.has_an_amount
     return has_been_driven or not (was_ended or seen.value == known)
 
 

@@ -26,7 +26,8 @@ REPORTS_NEEDED = 2
 RUNS_FOR_A_RATE, RUNS_FOR_A_TIME = 3, 5
 # Starts within this many minutes of each other are the same habit.
 SAME_TIME = 90
-WELL_BELOW = 0.85
+# A car has a limit of its own if it drew under this share of what it was told, in this many jobs.
+WELL_BELOW, JOBS_HELD_BACK = 0.85, 2
 
 
 class Habits(Model):
@@ -94,7 +95,7 @@ def _most_that_it_takes(jobs: Sequence[Job]) -> float | None:
         for job, draw in draws
         if any(most < WELL_BELOW * step.kw for step in steps_within(job.steps, draw.start, draw.end))
     }
-    return most if len(held_back) >= REPORTS_NEEDED else None
+    return most if len(held_back) >= JOBS_HELD_BACK else None
 
 
 def _usual_times(moments: Sequence[datetime], zone: ZoneInfo) -> tuple[time, ...]:

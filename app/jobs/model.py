@@ -102,6 +102,11 @@ class Job(Model):
         return self.origin != "hand" or self.last(Event.REQUESTED) is not None
 
     @property
+    def has_an_amount(self) -> bool:
+        """The household has said how much energy it is to get."""
+        return any(fact.energy_kwh for fact in self.facts)
+
+    @property
     def has_run(self) -> bool:
         """It is over, and a row of the history."""
         return bool(self.runs) and not self.is_open

@@ -77,7 +77,7 @@ class Progress:
     @property
     def whole(self) -> Device:
         """The device, needing all that this job may take. An amount that was asked for is all that it takes."""
-        device, level = self.device.without_extra if self._has_an_amount else self.device, self._level
+        device, level = self.device.without_extra if self.job.has_an_amount else self.device, self._level
         if level:
             since, kwh = level.at, max(device.kwh_between(level.value, device.ceiling), NEXT_TO_NOTHING)
         elif self.wanted:
@@ -88,14 +88,10 @@ class Progress:
         return device.needing(sum(run.energy_until(since) for run in self._pieces(since)) + min(kwh, most))
 
     @property
-    def _has_an_amount(self) -> bool:
-        return any(fact.energy_kwh for fact in self.job.facts)
-
-    @property
     def _level(self) -> Level | None:
         """If it says what the job needs."""
         level = self.job.level
-        return level if level and not self._has_an_amount and level.at >= (self.wanted or level)[0] else None
+        return level if level and not self.job.has_an_amount and level.at >= (self.wanted or level)[0] else None
 
     @property
     def _awaits_its_level(self) -> bool:
@@ -111,8 +107,15 @@ class Progress:
     @property
     def has_enough(self) -> bool:
         """Whatever is left is extra."""
+        return not self._awaits_its_level and not self._still_needed
+
+    @property
+    def _still_needed(self) -> Device | None:
+        """What is left, without the extra."""
         left = self.left
-        return not self._awaits_its_level and (not left or left.energy <= left.extra_kwh + ENOUGH * left.takes_extra)
+        if not left or left.energy <= left.extra_kwh + ENOUGH * left.takes_extra:
+            return None
+        return left.needing(left.energy - left.extra_kwh)
 
     def runs(self, until: datetime) -> tuple[Run, ...]:
         """What has run by then, if nothing more happens."""
@@ -174,9 +177,8 @@ class Progress:
             self.wanted = (fact.at, fact.energy_kwh) if fact.energy_kwh else None
             if self.past:
                 self.wanted = (fact.at, fact.energy_kwh or self.device.energy)
-            left, start = self.left, ceil_quarter(max(fact.at, self.job.opens, self.job.start_from or fact.at))
-            is_needed = left and left.energy > left.extra_kwh + ENOUGH * left.takes_extra
-            needed = left.needing(left.energy - left.extra_kwh) if left and is_needed else None
+            start = ceil_quarter(max(fact.at, self.job.opens, self.job.start_from or fact.at))
+            needed = self._still_needed
             self.is_late = bool(needed and start + needed.length > self.job.closes)
         elif fact.energy_kwh:
             self.wanted = (EARLIEST, fact.energy_kwh)

@@ -128,6 +128,10 @@ def _by_quarter(profile: tuple[float, ...], minutes: float, lead: float, count: 
     return (edges[1:] - since[:-1]).round(6), np.array(profile)[steps].max(axis=0), np.diff(energy_by(profile, edges))
 
 
+def has_a_pause(ways: Slots) -> Mask:
+    return np.asarray(ways[:, -1] - ways[:, 0] >= ways.shape[1])
+
+
 def touching(minutes: Floats, first_minutes: NDArray[np.int64]) -> Mask:
     """Which rows overlap the hours that `first_minutes_of` describes."""
     return np.asarray((minutes > first_minutes).any(axis=1))

@@ -9,7 +9,7 @@ from app.planner.drafts import Drafts, Layout
 from app.planner.fitting import Opening, Splitter, fitter_for
 from app.planner.placement import Placement
 from app.planner.rebuilding import rebuilt
-from app.planner.schedules import ROUNDING, Mask, Slots
+from app.planner.schedules import ROUNDING, Mask, Slots, has_a_pause
 
 # Of the best drafts, whose splits are offered.
 OFFERED = 10
@@ -71,7 +71,7 @@ def _offering(offers: dict[int, Slots], drafts: Drafts) -> Placement:
     variables = list(compiled.variables)
     for index, ways in offers.items():
         old = variables[index]
-        splits = ways[ways[:, -1] - ways[:, 0] >= ways.shape[1]]
+        splits = ways[has_a_pause(ways)]
         every = {row.tobytes(): row for row in (splits if old.splits is None else np.vstack([old.splits, splits]))}
         if every:
             variables[index] = replace(old, splits=np.array(list(every.values())))

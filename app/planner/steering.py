@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from app.planner.schedules import Floats, Slots, first_minutes_of
+from app.planner.schedules import Floats, Slots, first_minutes_of, has_a_pause
 from app.planner.variables import Variable
 from app.questions.beliefs import Beliefs
 from app.questions.supplied import AT_NIGHT
@@ -35,7 +35,7 @@ class Steering:
         costs = self.first[ways[:, 0]] + self.last[ways[:, -1]]
         if variable.device.nature.can_pause:
             stops = variable.is_on_until_ready & (ways[:, 0] > variable.horizon.slot_of(variable.ready))
-            is_split = stops | (ways[:, -1] - ways[:, 0] >= ways.shape[1])
+            is_split = stops | has_a_pause(ways)
             costs += self.pauses[np.diff(ways) - 1].sum(axis=1) + self._scale * SPLIT * is_split
         if self._night is not None:
             costs += SHUNNED * self._scale * (self._night[ways] < variable.step_minutes).any(axis=1)

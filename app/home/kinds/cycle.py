@@ -39,6 +39,7 @@ class Cycle(Kind):
         return (15 * sum(profile[:-1]) + device.last_minutes * profile[-1]) / 60
 
     def rest(self, device: "Device", minutes: float, kwh: float) -> "Device | None":
+        # Less than this is rounding: times are kept to the microsecond.
         if (left := device.duration - minutes) < 5e-7:
             return None
         profile = device.profile_kw and resampled(device.profile_kw, minutes, left)
