@@ -1,5 +1,6 @@
 from app.api.routing import Ctx, api_router
-from app.planner.plan import Plan, Question
+from app.planner.plan import Plan
+from app.planner.question import Question
 from app.schema import AnswerRequest, GivenAnswer
 from app.services.plans import answers, plans
 

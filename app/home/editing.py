@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from itertools import count
-from typing import TypeVar
+from typing import Protocol, TypeVar
 
 from app.errors import Conflict, NotFound, Refusal
 from app.home.any_device import AnyDevice
@@ -13,7 +13,13 @@ from app.home.device import Device
 from app.home.model import Home, Preference
 from app.messages import _
 
-Item = TypeVar("Item", bound=AnyDevice | Preference)
+
+class HasId(Protocol):
+    @property
+    def id(self) -> str: ...
+
+
+Item = TypeVar("Item", bound=HasId)
 
 
 def fresh_id(name: str, taken: Iterable[str]) -> str:

@@ -9,7 +9,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from app.hubs.http import Unreachable, call
-from app.planner.plan import Question
+from app.planner.question import Question
 from app.services.access import buttons
 from app.services.connections import deliveries
 from app.services.connections.deliveries import Delivery

@@ -9,7 +9,7 @@ from app.home.model import Home
 from app.home.words import Words
 from app.hubs.gauges import Gauge, gauges_of
 from app.hubs.slugs import slug
-from app.planner.plan import choices
+from app.planner.question import choices
 from app.services.plans.status import Status
 
 
@@ -111,7 +111,7 @@ def _home_parts(topics: Topics, home: Home, status: Status, words: Words) -> dic
         "question": _sensor("Question", "question"),
     }
     asking = [{"topic": topics.availability}, {"topic": topics.state, "value_template": "{{ value_json.asking }}"}]
-    for number, choice in enumerate(choices(words), 1):
+    for number, choice in enumerate(status.question.choices if status.question else choices(words), 1):
         parts[f"answer_{number}"] = {
             "platform": "button",
             "name": choice.label,

@@ -14,7 +14,9 @@ from app.home.presets import is_preset_time
 from app.jobs.facts import Event, Fact, State
 from app.jobs.levels import Level
 from app.jobs.model import Job
+from app.jobs.overruling import Overrulings
 from app.jobs.shapes import typical_shape
+from app.jobs.stays import Stay
 from app.jobs.steps import steps_within
 from app.schema import Model
 from app.timing import DAY, MINUTE, MINUTES_PER_DAY, WallTime, minute_of_day
@@ -145,6 +147,8 @@ class Record(Model):
     unplugged_at: datetime | None = None
     full_at: datetime | None = None
     level: Level | None = None
+    stays: tuple[Stay, ...] = ()
+    overruled: Overrulings = Field(default_factory=dict)
     # Of a heated store: when it was last read as hot enough to be hygienic, and what its readings show.
     hot_at: datetime | None = None
     loss_kw_per_k: float | None = None

@@ -59,6 +59,8 @@ class Job(Model):
     day: date
     opens: datetime
     closes: datetime
+    # Where an answer lets it end later than its device says: the deadline that it would have had.
+    usual_closes: datetime | None = None
     # The window of the device's schedule that this job stands for, if any. That window gets no second job.
     turn: Window | None = None
     # The job that must end first, and the span that this leaves for the start.
@@ -85,6 +87,8 @@ class Job(Model):
     usual_start: datetime | None = None
     usual_cost: float | None = None
     reasons: Reasons = Reasons()
+    # By the key of each answer that its plan relied on: what that saved.
+    credits: dict[str, float] = Field(default_factory=dict)
     # How much it had got when the household was last told that it was missed or short.
     announced_kwh: float | None = None
 

@@ -13,20 +13,9 @@ from app.jobs.notices import notice
 from app.jobs.steps import Step, steps_within
 from app.messages import Message, _, clock, the
 from app.planner.outlook import Outlook
+from app.planner.question import Ask, Question, shown_question
 from app.planner.slots import Slot, StorePlan, shown_slots, shown_stores
-from app.questions import wording
-from app.questions.beliefs import TYPICAL_COSTS
-from app.schema import Answer, Model
-
-
-class Ask(Model):
-    """A question, before it is worded."""
-
-    id: str
-    preference: str
-    text: Message
-    stake: Message
-    bother: float
+from app.schema import Model
 
 
 class Summary(Model):
@@ -76,20 +65,6 @@ class Notice(Model):
     text: str
     energy_kwh: float
     needed_kwh: float
-
-
-class Choice(Model):
-    label: str
-    cost: Answer
-
-
-class Question(Model):
-    id: str
-    preference: str
-    text: str
-    stake: str = Field(description="What the answer could save, in a sentence.")
-    bother: float
-    choices: list[Choice]
 
 
 class Plan(Model):
@@ -176,14 +151,3 @@ def shown_notice(job: Job, words: Words) -> Notice | None:
         energy_kwh=round(job.energy_kwh, 6),
         needed_kwh=round(job.needed_kwh, 6),
     )
-
-
-def shown_question(ask: Ask, words: Words) -> Question:
-    said = {"text": words.say(ask.text), "stake": words.say(ask.stake), "choices": choices(words)}
-    return Question.model_validate(dict(ask) | said)
-
-
-def choices(words: Words) -> list[Choice]:
-    """Three, because a phone notification has room for three buttons."""
-    costs: list[Answer] = [0, TYPICAL_COSTS[1] * words.home.scale, "never"]
-    return [Choice(label=words.say(wording.answer(cost)), cost=cost) for cost in costs]

@@ -18,15 +18,16 @@ from app.jobs.windows import usual_start
 from app.jobs.wishes import in_line
 from app.messages import _
 from app.planner.agenda import agenda
-from app.planner.asking import next_question
+from app.planner.asking.choosing import next_asking
+from app.planner.asking.search import Asking
 from app.planner.calls import calls_for
 from app.planner.commitments import commit
 from app.planner.costing import costed
+from app.planner.credits import credits_of
 from app.planner.joint import Joint
 from app.planner.obstacles import why_left_out, why_short
 from app.planner.placing import MAX_FIXES
 from app.planner.plan import Plan, Summary, shown
-from app.planner.prospects import question_ahead
 from app.planner.reasons import explain, guesses
 from app.planner.situation import Situation
 from app.planner.validity import valid_until
@@ -52,6 +53,14 @@ def make_plan(situation: Situation, *, asks_ahead: bool = True) -> Outcome:
 
     With `asks_ahead`, the question may be about a device that has no job yet.
     """
+    return _planned(situation, asks_ahead)[0]
+
+
+def search_behind_the_question(situation: Situation) -> Asking | None:
+    return _planned(situation, asks_ahead=True)[1]
+
+
+def _planned(situation: Situation, asks_ahead: bool) -> tuple[Outcome, Asking | None]:
     began, now = time.perf_counter(), situation.now
     jobs = [_with_usual_start(job, situation) for job in agenda(situation)]
     over, line = [job for job in jobs if not job.is_open], in_line(jobs, now)
@@ -64,7 +73,7 @@ def make_plan(situation: Situation, *, asks_ahead: bool = True) -> Outcome:
     fresh = {job.id: job for job in costed([j for j in jobs if j.is_open or not j.is_priced], settled, planned)}
     jobs = [fresh.get(job.id, job) for job in jobs]
 
-    question = next_question(joint.placer.best) if placed else None
+    asking = next_asking(planned, jobs, joint.placer.best if placed else None, asks_ahead=asks_ahead)
     terms = joint.placement.compiled.terms if placed else []
     paid = [term.cost or 0 for term in terms if term.is_paid_by(joint.placement.assignment)]
     covered = {*placed, *(job.id for job in line if not job.is_open), *(j.id for j in over if is_news(j, jobs, now))}
@@ -73,12 +82,12 @@ def make_plan(situation: Situation, *, asks_ahead: bool = True) -> Outcome:
         # A job that was started by hand may lie in a "never".
         preference_cost=sum(cost for cost in paid if cost < np.inf),
         proven=joint.placement.proven if placed else True,
-        question=question or (question_ahead(planned, jobs) if asks_ahead else None),
+        question=asking and asking.question,
         solve_seconds=round(time.perf_counter() - began, 6),
         made_at=now,
         outlook=outlook,
     )
-    return Outcome(summary, jobs, valid_until(jobs, situation), Words(situation.home, now))
+    return Outcome(summary, jobs, valid_until(jobs, situation), Words(situation.home, now)), asking
 
 
 def _with_usual_start(job: Job, situation: Situation) -> Job:
@@ -100,12 +109,13 @@ def _placed(joint: Joint) -> Iterator[Job]:
         commitment = variable.commitment
         runs = joined([*commitment.runs, *variable.runs(value)])
         calls = calls_for(commitment.progress, runs, joint.situation)
+        job = commitment.job.but(runs=runs, calls=calls, credits=credits_of(placement, index))
         if flowed := joint.flowed.get(index):
             reasons = Reasons(why=flowed.why, obstacle=flowed.obstacle, guesses=guesses(placement, index))
-            yield commitment.job.but(runs=runs, calls=calls, steps=flowed.steps, reasons=reasons)
+            yield job.but(steps=flowed.steps, reasons=reasons)
         else:
-            steps = commitment.job.steps and without_later(commitment.job.steps, joint.situation.now, variable.device)
-            yield commitment.job.but(runs=runs, calls=calls, steps=steps, reasons=_reasons(joint, index, runs))
+            steps = job.steps and without_later(job.steps, joint.situation.now, variable.device)
+            yield job.but(steps=steps, reasons=_reasons(joint, index, runs))
 
 
 def _reasons(joint: Joint, index: int, runs: Sequence[Run]) -> Reasons:

@@ -16,13 +16,12 @@ from app.jobs.runs import Run, joined
 from app.jobs.windows import new_job, requested, usual_start
 from app.jobs.wishes import in_line
 from app.planner.agenda import Ledger
-from app.planner.asking import next_question
+from app.planner.asking import openings
 from app.planner.commitments import Commitment, commit
 from app.planner.compile import Compiled
 from app.planner.costing import costed
 from app.planner.placement import Placement
 from app.planner.placing import MAX_JOBS_FOR_FIXES, Placer
-from app.planner.plan import Ask
 from app.planner.situation import Situation
 from app.planner.solving import place
 from app.planner.true_prices import TruePrices
@@ -41,10 +40,11 @@ def idle_devices(situation: Situation, jobs: Sequence[Job]) -> list[Device]:
     return [device for device in situation.devices.values() if device.id not in busy]
 
 
-def question_ahead(situation: Situation, jobs: Sequence[Job]) -> Ask | None:
-    """What would be worth asking if each idle device that runs on request had a job in its next whole window."""
+def placement_ahead(situation: Situation, jobs: Sequence[Job]) -> Placement | None:
+    """With a job in its next whole window for each idle device that runs on request, and could be asked about."""
     beliefs = situation.beliefs
     unasked = {name for p in beliefs.preferences if beliefs.cost(p) is None and beliefs.may_ask(p) for name in p.about}
+    unasked |= {leeway.device for leeway in openings.unasked(beliefs)}
     idle = [device for device in idle_devices(situation, jobs) if device.on_request and device.id in unasked]
     alone = (device.at_full_power.model_copy(update={"after": None}) for device in idle)
     ledgers = (Ledger(situation, device, [], Leads(device, situation.home, situation.now, [])) for device in alone)
@@ -57,8 +57,7 @@ def question_ahead(situation: Situation, jobs: Sequence[Job]) -> Ask | None:
         return None
     ids = {job.device.id: job.id for job in prospects}
     tied = [job.but(follows=ids.get(situation.devices[job.device.id].after or "")) for job in prospects]
-    placer = _placer(situation, [*_as_planned(jobs, situation.now), *commit(tied, situation)])
-    return next_question(placer.first, is_ahead=True)
+    return _placer(situation, [*_as_planned(jobs, situation.now), *commit(tied, situation)]).first
 
 
 def offers(situation: Situation) -> dict[str, Offer]:

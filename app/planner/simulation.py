@@ -17,7 +17,7 @@ from app.planner.planning import make_plan
 from app.planner.situation import Situation
 from app.planner.slots import Slot
 from app.prices.series import Interval
-from app.questions.beliefs import Memory, Reply
+from app.questions.patience import Memory, Reply
 from app.questions.supplied import all_preferences
 from app.schema import Model, as_number
 from app.timing import DAY, EARLIEST, QUARTER, Horizon, day_name, local_day, midnight, span

@@ -19,7 +19,8 @@ from app.prices.curve import Curve, by_slot, carried_on, is_recent, price_curve
 from app.prices.hours import by_minute
 from app.prices.series import Interval
 from app.prices.tariff import Tariff
-from app.questions.beliefs import Beliefs, Memory
+from app.questions.beliefs import Beliefs
+from app.questions.patience import Memory
 from app.timing import DAY, Horizon
 
 # Euros per kWh, for a home with no prices at all. Its plan is marked provisional.
@@ -50,8 +51,7 @@ class Situation:
 
     @cached_property
     def beliefs(self) -> Beliefs:
-        rates = {name: rate for name, record in self.records.items() if (rate := record.habits.runs_per_week)}
-        return Beliefs(self.home, self.memory, self.now, rates)
+        return Beliefs(self.home, self.memory, self.now, self.records)
 
     @cached_property
     def devices(self) -> dict[str, Device]:
@@ -69,7 +69,7 @@ class Situation:
         return device.at_full_power if is_tied else device
 
     def record(self, device_id: str) -> Record:
-        return self.records.get(device_id) or Record()
+        return self.beliefs.record(device_id)
 
     def curve(self, horizon: Horizon) -> Curve:
         home = self.home

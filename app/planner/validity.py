@@ -12,7 +12,7 @@ from app.timing import DAY, HOUR, MINUTE, local_day, midnight
 
 def valid_until(jobs: Sequence[Job], situation: Situation) -> datetime:
     now, zone = situation.now, situation.home.zone
-    moments = [midnight(local_day(now, zone) + DAY, zone), situation.beliefs.next_change()]
+    moments = [midnight(local_day(now, zone) + DAY, zone), situation.beliefs.patience.next_change()]
     moments += [job.closes for job in jobs if job.state in (State.SKIPPED, State.UNPLUGGED)]
     moments += [moment for job in jobs if job.is_open for moment in _turning_points(job, situation)]
     if situation.home.stores or situation.home.peak_tariff:

@@ -1,19 +1,20 @@
 """What the household has told us, and what we believe about the rest."""
 
-import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
-from typing import NamedTuple
 
 import solver
 from app.home.device import Device
 from app.home.model import Home, Preference
+from app.jobs.habits import Record
+from app.questions.leeway import Leeway
+from app.questions.patience import Memory, Patience
 from app.questions.supplied import all_preferences, has_night_hours, is_about_the_night, is_twin, leaves_the_night_open
+from app.questions.topics import all_leeways
 from app.schema import as_number
-from app.timing import DAY, HOUR, local_day
 
 # What people say a time is worth, in euros: fine, a nuisance, a real nuisance.
 TYPICAL_COSTS = (0, 0.5, 2)
@@ -24,37 +25,34 @@ REUSE_DAYS = 21
 # Until we know better. Measured homes run a dishwasher or a washing machine this often.
 RUNS_A_WEEK_ON_REQUEST = 3.5
 
-# Each reply multiplies the bother of later questions, by less and less as it fades with this half-life.
-RISE_AFTER_ANSWER, RISE_AFTER_NOT_NOW = 1.2, 1.6
-HALF_LIFE_DAYS = 28
-QUIET_AFTER_NOT_NOW = 3 * HOUR
-SNOOZE = 3 * DAY
-
-
-class Reply(NamedTuple):
-    """A question that was answered or, if `deferred`, met with "not now"."""
-
-    at: datetime
-    key: str
-    deferred: bool
-
-
-@dataclass(frozen=True)
-class Memory:
-    """`answers` are keyed by `Preference.key`. Until `curious_until`, the household has invited questions."""
-
-    answers: Mapping[str, float] = field(default_factory=dict)
-    replies: Sequence[Reply] = ()
-    curious_until: datetime | None = None
-
 
 @dataclass(frozen=True)
 class Beliefs:
     home: Home
     memory: Memory
     now: datetime
-    # How often each device really runs, where that is known.
-    runs_per_week: Mapping[str, float] = field(default_factory=dict)
+    records: Mapping[str, Record] = field(default_factory=dict)
+
+    @cached_property
+    def patience(self) -> Patience:
+        return Patience(self.home, self.memory, self.now)
+
+    def bother(self, preference: Preference) -> float:
+        return self.patience.bother(preference.bother)
+
+    def may_ask(self, preference: Preference) -> bool:
+        return self.patience.may_ask(preference.key)
+
+    def record(self, device_id: str) -> Record:
+        return self.records.get(device_id) or Record()
+
+    @cached_property
+    def leeways(self) -> list[Leeway]:
+        return all_leeways(self.home)
+
+    def price(self, leeway: Leeway) -> float:
+        """What using it must save. Until it has been asked, nothing is enough."""
+        return self.memory.answers.get(leeway.key, solver.FORBIDDEN)
 
     @cached_property
     def preferences(self) -> list[Preference]:
@@ -101,7 +99,9 @@ class Beliefs:
 
     def _runs_on_its_days(self, device: Device) -> float:
         days = 7 if device.on_request else len(device.days)
-        return self.runs_per_week.get(device.id, RUNS_A_WEEK_ON_REQUEST if device.on_request else days) / days
+        return (
+            self.record(device.id).habits.runs_per_week or (RUNS_A_WEEK_ON_REQUEST if device.on_request else days)
+        ) / days
 
     def _prior(self, preference: Preference) -> solver.Discrete:
         """Leans towards the household's answers, most of all those about the same hours or the same device."""
@@ -136,39 +136,3 @@ class Beliefs:
         if not device.noisy or self.home.supplies_questions or has_night_hours(device):
             return False
         return not any(p.device == device.id and is_about_the_night(p) for p in self.preferences)
-
-    @property
-    def is_curious(self) -> bool:
-        return self.memory.curious_until is not None and self.now < self.memory.curious_until
-
-    def bother(self, preference: Preference) -> float:
-        base = self.home.base_bother if preference.bother is None else preference.bother
-        return 0 if self.is_curious else round(base * self._weariness, 6)
-
-    @cached_property
-    def _weariness(self) -> float:
-        return math.prod(
-            (RISE_AFTER_NOT_NOW if reply.deferred else RISE_AFTER_ANSWER)
-            ** math.exp2(-abs(self.now - reply.at).days / HALF_LIFE_DAYS)
-            for reply in self.memory.replies[-100:]
-        )
-
-    @cached_property
-    def has_asked_enough(self) -> bool:
-        today = local_day(self.now, self.home.zone)
-        replies = sum(local_day(reply.at, self.home.zone) == today for reply in self.memory.replies)
-        return replies >= self.home.questions_per_day
-
-    def may_ask(self, preference: Preference) -> bool:
-        if self.is_curious:
-            return True
-        return not self.has_asked_enough and all(
-            self.now >= reply.at + (SNOOZE if reply.key == preference.key else QUIET_AFTER_NOT_NOW)
-            for reply in self.memory.replies
-            if reply.deferred
-        )
-
-    def next_change(self) -> datetime | None:
-        """When a question that was put off may come back, or an invitation runs out."""
-        ends = [r.at + pause for r in self.memory.replies if r.deferred for pause in (QUIET_AFTER_NOT_NOW, SNOOZE)]
-        return min((end for end in [*ends, self.memory.curious_until] if end and end > self.now), default=None)

@@ -168,6 +168,10 @@ class QuestionRow(SQLModel, table=True):
     cost: float | None = None
     asked_at: datetime
     replied_at: datetime | None = None
+    withdrawn_at: datetime | None = None
+    # The reply in words, and the answer that it took the place of.
+    reply: Message | None = Field(default=None, sa_type=_Unworded)
+    earlier_cost: float | None = None
 
 
 class AnswerRow(SQLModel, table=True):
@@ -180,6 +184,8 @@ class AnswerRow(SQLModel, table=True):
     cost: float
     currency: str
     answered_at: datetime
+    # By a house or a tank, in the home's currency. What it saved a job is stored with that job.
+    saved: float = 0
 
 
 class JobRow(SQLModel, table=True):

@@ -8,8 +8,8 @@ from app.errors import Refusal
 from app.home import editing
 from app.home.model import Home, Preference
 from app.messages import _
-from app.planner.plan import choices
-from app.questions.supplied import all_preferences
+from app.planner.question import choices
+from app.questions.topics import all_topics
 from app.schema import validated
 from app.services.homes import homes
 from app.services.plans import answers
@@ -50,7 +50,7 @@ def new_rule(page: InHome) -> Response:
 @router.post("/new-rule")
 def create_rule(page: InHome, form: Posted) -> Response:
     def add(home: Home) -> Home:
-        rule_id = editing.fresh_id(f"{form['device']} rule", (preference.id for preference in all_preferences(home)))
+        rule_id = editing.fresh_id(f"{form['device']} rule", (preference.id for preference in all_topics(home)))
         return editing.add_preference(home, _rule_from(form, rule_id, home))
 
     try:
@@ -93,7 +93,7 @@ def remove_rule(page: InHome, preference_id: str) -> Response:
 def _listing(page: HomePage) -> dict[str, Any]:
     remembered = answers.remembered(page.ctx, page.home.id)
     return {
-        "preferences": answers.preferences(page.ctx, page.home.id),
+        "preferences": answers.topics(page.ctx, page.home.id),
         "answers": {answer.preference: answer for answer in remembered},
         "unused": [answer for answer in remembered if not answer.preference],
         "choices": choices(page.words),

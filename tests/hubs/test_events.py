@@ -59,9 +59,9 @@ def test_a_webhook_hears_once_of_each_question_changed_plan_start_and_stop(api, 
     assert received(remote)[2]["data"]["end"] == "2026-01-15T01:00:00Z"
 
 
-def test_an_independent_library_accepts_the_signature(hooked, remote, chores, clock):
+def test_an_independent_library_accepts_the_signature(api, hooked, remote, chores, clock):
     clock.now = datetime.now(UTC)
-    hooked(asking_home())
+    api.post(f"{hooked(asking_home())}/devices/dryer/run-now")
     chores()
     request, checker = remote.requests[0], Webhook(hooked.secret)
     assert checker.verify(request.body, dict(request.headers))["type"] == "question.asked"

@@ -7,7 +7,7 @@ from app.planner.planning import make_plan
 from app.planner.situation import Situation
 from app.prices.draft import ReadOptions
 from app.prices.reading import read_prices
-from app.questions.beliefs import Memory
+from app.questions.patience import Memory
 from app.questions.supplied import all_preferences
 from tests.samples import at
 

@@ -3,7 +3,7 @@ from datetime import timedelta
 
 import pytest
 
-from app.questions.beliefs import Reply
+from app.questions.patience import Reply
 from tests.planner.planning import plan, starts
 from tests.samples import NIGHT_TARIFF, asking_home, at, cycle, home, hours, prices
 

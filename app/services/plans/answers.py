@@ -13,7 +13,7 @@ from app.home.model import Home, Preference
 from app.home.words import Words
 from app.messages import _
 from app.questions import wording
-from app.questions.supplied import all_preferences
+from app.questions.topics import Topic, all_topics
 from app.schema import Answer, Model, as_answer, as_number
 from app.services.context import Context
 from app.services.plans import plans
@@ -57,7 +57,7 @@ def answer(ctx: Context, home_id: str, question_id: str, cost: Answer) -> None:
             if given != number:
                 raise Conflict(_("that question already has a different answer"), "question_id")
             return
-        preference = next((p for p in _preferences(session, home) if p.key == question.key), None)
+        preference = next((p for p in _topics(session, home) if p.key == question.key), None)
         if not preference:
             raise Conflict(_("the home has changed, and that question no longer applies"), "question_id")
         question.state, question.cost, question.replied_at = "answered", number, ctx.clock()
@@ -82,7 +82,7 @@ def correct(ctx: Context, home_id: str, preference_id: str) -> None:
     """The tap on "not at this time": a guess becomes "never", and can be undone like an answer."""
     with plans.changing(ctx, home_id) as (session, row):
         home, now = home_of(row), ctx.clock()
-        preference = find(_preferences(session, home), preference_id, "preference")
+        preference = find(_topics(session, home), preference_id, "preference")
         if session.get(AnswerRow, (home_id, preference.key)):
             return
         _remember(session, home, preference, math.inf, now)
@@ -114,13 +114,13 @@ def remember(ctx: Context, home_id: str, preference_id: str, cost: Answer) -> No
     with plans.changing(ctx, home_id) as (session, row):
         home = home_of(row)
         _remember(
-            session, home, find(_preferences(session, home), preference_id, "preference"), as_number(cost), ctx.clock()
+            session, home, find(_topics(session, home), preference_id, "preference"), as_number(cost), ctx.clock()
         )
 
 
 def forget(ctx: Context, home_id: str, key_or_preference_id: str) -> None:
     with plans.changing(ctx, home_id) as (session, row):
-        keys = {preference.id: preference.key for preference in _preferences(session, home_of(row))}
+        keys = {preference.id: preference.key for preference in _topics(session, home_of(row))}
         stored = session.get(AnswerRow, (home_id, keys.get(key_or_preference_id, key_or_preference_id)))
         if not stored:
             raise NotFound(_("This home remembers no such answer."))
@@ -130,7 +130,7 @@ def forget(ctx: Context, home_id: str, key_or_preference_id: str) -> None:
 def remembered(ctx: Context, home_id: str) -> list[Remembered]:
     with ctx.db.read() as session:
         words = _words(ctx, session, home_id)
-        ids = {preference.key: preference.id for preference in _preferences(session, words.home)}
+        ids = {preference.key: preference.id for preference in _topics(session, words.home)}
         return [
             Remembered(
                 key=row.key,
@@ -162,12 +162,16 @@ def last_reply(ctx: Context, home_id: str) -> Asked | None:
 
 
 def preferences(ctx: Context, home_id: str) -> list[Preference]:
+    return [topic for topic in topics(ctx, home_id) if isinstance(topic, Preference)]
+
+
+def topics(ctx: Context, home_id: str) -> list[Topic]:
     with ctx.db.read() as session:
-        return _preferences(session, home_of(homes.get(session, home_id)))
+        return _topics(session, home_of(homes.get(session, home_id)))
 
 
-def _preferences(session: Session, home: Home) -> list[Preference]:
-    return all_preferences(home, {answer.key for answer in questions.answers(session, home.id)})
+def _topics(session: Session, home: Home) -> list[Topic]:
+    return all_topics(home, {answer.key for answer in questions.answers(session, home.id)})
 
 
 def _words(ctx: Context, session: Session, home_id: str) -> Words:
@@ -179,7 +183,7 @@ def _asked(row: QuestionRow, words: Words) -> Asked:
     return Asked.model_validate({**fields, "cost": None if row.cost is None else as_answer(row.cost)})
 
 
-def _remember(session: Session, home: Home, preference: Preference, cost: float, now: datetime) -> None:
+def _remember(session: Session, home: Home, preference: Topic, cost: float, now: datetime) -> None:
     key, subject = preference.key, wording.subject(preference, home)
     session.merge(
         AnswerRow(home_id=home.id, key=key, subject=subject, cost=cost, currency=home.currency, answered_at=now)

@@ -6,12 +6,14 @@ from itertools import groupby
 
 from sqlmodel import Session
 
+from app.home.device import Device
 from app.home.model import Home
 from app.home.words import Words
 from app.jobs.habits import JOBS_KEPT, Habits, Record
 from app.jobs.house import House
 from app.jobs.model import Job
 from app.jobs.notices import is_news
+from app.jobs.overruling import overrulings
 from app.planner.costing import costed
 from app.planner.plan import shown_notice
 from app.services.connections import events
@@ -68,10 +70,13 @@ def learn(session: Session, home: Home, device_id: str) -> bool:
     old = record(session, home.id, device_id)
     jobs = [situation.job_of(row) for row in stored.latest(session, home.id, device_id, JOBS_KEPT)]
     habits = Habits.learned(jobs, device, home.zone)
-    keep(session, home.id, device_id, old.model_copy(update={"habits": habits}))
-    return habits.applied_to(device) != old.habits.applied_to(device) or (
-        habits.reports_starts != old.habits.reports_starts
-    )
+    new = old.model_copy(update={"habits": habits, "overruled": overrulings(jobs)})
+    keep(session, home.id, device_id, new)
+    return _as_planned(new, device) != _as_planned(old, device)
+
+
+def _as_planned(seen: Record, device: Device) -> tuple[object, ...]:
+    return seen.habits.applied_to(device), seen.habits.reports_starts, seen.overruled
 
 
 def record(session: Session, home_id: str, device_id: str) -> Record:

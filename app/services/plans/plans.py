@@ -12,12 +12,13 @@ from sqlmodel import Session
 
 from app.errors import CannotStore, NotFound
 from app.home.words import Words
-from app.planner.plan import Ask, Plan, Summary, shown
+from app.planner.plan import Plan, Summary, shown
 from app.planner.planning import Outcome
+from app.planner.question import Ask
 from app.planner.situation import Situation
 from app.services.connections import events
 from app.services.context import Context
-from app.services.plans import books, discounts, meters, situation
+from app.services.plans import books, comfort, discounts, meters, situation
 from app.store import homes, questions
 from app.store.database import rows_written
 from app.store.tables import Document, HomeRow, PlanRow, QuestionRow
@@ -114,6 +115,7 @@ def _newly_ended(before: Situation, outcome: Outcome) -> set[str]:
 
 
 def _store(session: Session, row: HomeRow, before: Situation, outcome: Outcome) -> PlanRow:
+    comfort.note(session, before)
     discounts.note(session, before, outcome.summary.outlook)
     if outcome.summary.outlook:
         meters.note_planned(session, row.id, outcome.summary.outlook)
@@ -138,7 +140,7 @@ def _store(session: Session, row: HomeRow, before: Situation, outcome: Outcome) 
 def _open(session: Session, before: Situation, question: Ask | None) -> Ask | None:
     """Makes `question` the home's open one. It keeps its id for as long as plans keep asking it."""
     home = before.home
-    key = question and next(p.key for p in before.beliefs.preferences if p.id == question.preference)
+    key = question and question.key
     row = questions.open_one(session, home.id)
     if row and row.key != key:
         row.state, row = "withdrawn", None

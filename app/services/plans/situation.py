@@ -15,7 +15,7 @@ from app.planner.outlook import Outlook
 from app.planner.situation import Situation
 from app.prices.curve import LOOK_BACK
 from app.prices.series import Interval, moment
-from app.questions.beliefs import Memory, Reply
+from app.questions.patience import Memory, Reply
 from app.store import homes, jobs, questions, series
 from app.store.series import Series
 from app.store.tables import HOUSE, AnswerRow, DeviceRow, HomeRow, JobRow
@@ -24,6 +24,8 @@ from app.timing import DAY
 RECENT_JOBS = 3 * DAY
 RECENT_REPLIES = 120 * DAY
 PRICES_AROUND = 12 * DAY
+# Questions are valued on these.
+RECENT_WEEKS = 22 * DAY
 
 
 def home_of(row: HomeRow) -> Home:
@@ -36,8 +38,10 @@ def job_of(row: JobRow) -> Job:
 
 def load(session: Session, row: HomeRow, now: datetime) -> Situation:
     home, replies = home_of(row), questions.replied_since(session, row.id, now - RECENT_REPLIES)
+    answers = questions.answers(session, row.id)
     memory = Memory(
-        answers={answer.key: _worth(answer, home) for answer in questions.answers(session, row.id)},
+        answers={answer.key: _worth(answer, home) for answer in answers},
+        answered_at={answer.key: answer.answered_at for answer in answers},
         replies=[
             Reply(q.replied_at, q.key, q.state == "deferred")
             for q in replies
@@ -48,12 +52,14 @@ def load(session: Session, row: HomeRow, now: datetime) -> Situation:
     since = now - RECENT_JOBS
     rows = [*jobs.still_open(session, row.id, since), *jobs.closing(session, row.id, since)]
     return replace(
-        with_prices(session, home, min([now, *(job.closes for job in rows if job.is_open)]), now),
+        with_prices(
+            session, home, min([now - RECENT_WEEKS + PRICES_AROUND, *(job.closes for job in rows if job.is_open)]), now
+        ),
         memory=memory,
         jobs=[job_of(job) for job in rows if job.device],
         former=[job_of(job) for job in rows if not job.device],
         records=records(session, row.id),
-        outdoor=intervals(session, series.outdoor, row.id, now - LOOK_BACK - DAY, now + PRICES_AROUND),
+        outdoor=intervals(session, series.outdoor, row.id, now - RECENT_WEEKS, now + PRICES_AROUND),
         outlook=outlook(session, home),
     )
 

@@ -10,7 +10,8 @@ from app.errors import CannotStore
 from app.home.device import Device
 from app.home.model import Home
 from app.home.words import Words
-from app.planner.plan import Plan, Question, Summary, shown
+from app.planner.plan import Plan, Summary, shown
+from app.planner.question import Question
 from app.schema import Model
 from app.services.context import Context
 from app.services.plans import plans

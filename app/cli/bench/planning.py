@@ -1,139 +1,16 @@
-"""Each benchmark prints a table and saves it as CSV. They are imported when run, to keep other commands quick."""
+"""Planning, importing and serving."""
 
-import csv
-from collections.abc import Callable
-from datetime import datetime
-from functools import partial, wraps
-from importlib.util import find_spec
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 
 from app.bench.running import Row, Runner
-from app.cli.inputs import FILE, json_flag, load_prices, price_flags, print_json, reading
+from app.cli.bench.group import benchmark
+from app.cli.inputs import FILE, load_prices, price_flags, reading
 from app.errors import Refusal
 from app.prices.draft import ReadOptions
-
-Benchmark = Callable[..., list[Row]]
-
-
-@click.group()
-def bench() -> None:
-    """Run a benchmark."""
-
-
-def benchmark(instances: int) -> Callable[[Benchmark], click.Command]:
-    def register(measure: Benchmark) -> click.Command:
-        @bench.command(context_settings={"show_default": True})
-        @click.option("--instances", type=click.IntRange(1), default=instances)
-        @click.option("--seed", type=click.IntRange(0), default=0, help="The first instance's.")
-        @click.option("--jobs", type=click.IntRange(1, 64), default=1, help="Processes. More disturb timings.")
-        @click.option("--out", type=click.Path(file_okay=False, path_type=Path), default="results")
-        @json_flag
-        @wraps(measure)
-        def command(instances: int, seed: int, jobs: int, out: Path, as_json: bool, **own: Any) -> None:
-            try:
-                out.mkdir(parents=True, exist_ok=True)
-            except OSError as error:
-                raise Refusal(f"--out {out}: {error.strerror}") from None
-            rows = measure(Runner(instances, seed, jobs), **own)
-            columns = list({column: None for row in rows for column in row})
-            with (out / f"{measure.__name__}.csv").open("w", newline="") as file:
-                writer = csv.DictWriter(file, columns)
-                writer.writeheader()
-                writer.writerows(rows)
-            if as_json:
-                print_json(rows)
-            else:
-                click.echo(_markdown(columns, rows))
-
-        return command
-
-    return register
-
-
-def require(package: str, extra: str) -> None:
-    if not find_spec(package):
-        raise Refusal(f'This needs {package}. In a checkout, run: pip install ".[{extra}]"')
-
-
-def _markdown(columns: list[str], rows: list[Row]) -> str:
-    def cell(value: object) -> str:
-        return (
-            f"{value:.{1 if abs(value) >= 100 else 2 if abs(value) >= 2 else 3}f}"
-            if isinstance(value, float)
-            else str(value)
-        )
-
-    lines = [columns, *([cell(row.get(column, "")) for column in columns] for row in rows)]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    lines.insert(1, ["-" * width for width in widths])
-    return "\n".join("| " + " | ".join(map(str.rjust, line, widths)) + " |" for line in lines)
-
-
-@benchmark(instances=100)
-def table1(runner: Runner) -> list[Row]:
-    """The paper's Table 1 (a, b, c), for every strategy."""
-    from app.bench.paper import table_1
-
-    return table_1(runner)
-
-
-@benchmark(instances=100)
-@click.option("--plot", is_flag=True, help="Also draw them, into --out.")
-def figures(runner: Runner, plot: bool) -> list[Row]:
-    """The trade-offs of the paper's Figures 3 and 4."""
-    from app.bench import paper
-
-    if plot:
-        require("matplotlib", "plot")
-    rows = paper.figures(runner)
-    if plot:
-        from app.bench.plots import plot_figures
-
-        plot_figures(rows, click.get_current_context().params["out"])
-    return rows
-
-
-@benchmark(instances=300)
-def asking(runner: Runner) -> list[Row]:
-    """Every strategy on the paper's default setting, against never asking and the floor."""
-    from app.bench import paper
-
-    return paper.asking(runner)
-
-
-@benchmark(instances=3)
-@click.option("--variables", type=click.IntRange(2, 14), default=12)
-def enumeration(runner: Runner, variables: int) -> list[Row]:
-    """COM against the same search with its heuristic enumerated literally."""
-    from app.bench import speed
-
-    return speed.enumeration(runner, variables)
-
-
-@benchmark(instances=20)
-@click.option("--variables", type=click.IntRange(2, 40), default=20)
-def waits(runner: Runner, variables: int) -> list[Row]:
-    """The wait between questions, and memory, on larger problems."""
-    from app.bench import speed
-
-    return speed.waits(runner, variables)
-
-
-@benchmark(instances=30)
-@click.option("--prices", "price_file", type=FILE, required=True, help="In euros, covering the days.")
-@click.option("--from", "first", type=click.DateTime(["%Y-%m-%d"]), default="2023-03-01")
-@click.option("--days", type=click.IntRange(1, 366), default=30)
-@price_flags
-def households(runner: Runner, price_file: Path, first: datetime, days: int, **flags: str | None) -> list[Row]:
-    """A month of questions with simulated people."""
-    from app.bench import households
-
-    prices = load_prices(price_file, flags, households.household())
-    return households.households(runner, prices.intervals, first.date(), days)
-
 
 SIZES = click.option("--devices", "sizes", type=click.IntRange(1, 200), multiple=True, default=(5, 8, 12))
 CHARGES = click.option("--charges", type=click.IntRange(0), default=0, help="How many of the devices are charges.")
@@ -254,15 +131,6 @@ def wcsp(runner: Runner, folder: Path) -> list[Row]:
     from app.bench.wcsp import solve_all
 
     return solve_all(runner, folder)
-
-
-@benchmark(instances=1)
-@click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
-def plugs(runner: Runner, folder: Path) -> list[Row]:
-    """Finding cycles in measured plug traces, predicting their shapes, and thinning."""
-    from app.bench.plugs import measure
-
-    return measure(folder, runner.seed)
 
 
 @benchmark(instances=1)

@@ -1,6 +1,7 @@
-"""Which question a plan comes with, and how it is put."""
+"""Questions about the hours in which a job runs, and about two that run at once."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import solver
 from app.home.day_parts import NIGHT
@@ -8,36 +9,34 @@ from app.home.words import Words
 from app.messages import Message, _, day, money
 from app.planner.compile import Term
 from app.planner.placement import Placement
-from app.planner.plan import Ask
+from app.planner.question import Ask
+from app.planner.situation import Situation
 from app.planner.solving import options_for
-from app.questions import wording
 
 DAYS_A_MONTH = 30
 # These searches start from the plan and differ little from it, so they get a share of its effort.
 EFFORT = 0.1
 
 
-def next_question(placement: Placement, *, is_ahead: bool = False) -> Ask | None:
-    """Earlier answers are already part of the problem, so the search resumes at its first "?".
+@dataclass(frozen=True)
+class JobQuestions:
+    """It `is_ahead` if the jobs have not been requested yet."""
 
-    It `is_ahead` if the jobs have not been requested yet.
-    """
-    compiled = placement.compiled
-    if not compiled.problem.unknowns:
-        return None
-    beliefs, options = compiled.beliefs, options_for(compiled, placement.assignment, EFFORT)
-    state = solver.resume(solver.search(compiled.problem, beliefs.home.strategy, options), {})
-    if isinstance(state, solver.Result):
-        return None
-    term = next(term for term in compiled.terms if term.preference.id == state.unknown.id)
-    words = Words(beliefs.home, beliefs.now)
-    return Ask(
-        id=term.preference.id,
-        preference=term.preference.id,
-        text=wording.question(term.preference, beliefs.home),
-        stake=_stake(placement, term, words, options, is_ahead),
-        bother=beliefs.bother(term.preference),
-    )
+    situation: Situation
+    placement: Placement
+    is_ahead: bool
+
+    @cached_property
+    def problem(self) -> solver.Problem:
+        return self.placement.compiled.problem
+
+    def ask_about(self, unknown: solver.Unknown) -> Ask:
+        compiled = self.placement.compiled
+        beliefs, options = compiled.beliefs, options_for(compiled, self.placement.assignment, EFFORT)
+        term = next(term for term in compiled.terms if term.preference.id == unknown.id)
+        stake = _stake(self.placement, term, Words(beliefs.home, beliefs.now), options, self.is_ahead)
+        bother, amount = beliefs.bother(term.preference), beliefs.home.scale / 2
+        return Ask.about(term.preference, beliefs.home, stake=stake, gain=0, monthly=0, bother=bother, amount=amount)
 
 
 def _stake(placement: Placement, term: Term, words: Words, options: solver.Options, is_ahead: bool) -> Message:

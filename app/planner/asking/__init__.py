@@ -1,0 +1,1 @@
+"""Which question a plan comes with, and how it is put."""

@@ -1,0 +1,27 @@
+"""The searches that may find a question, in the order in which it suits the household to be asked."""
+
+from collections.abc import Iterator, Sequence
+
+from app.jobs.model import Job
+from app.planner.asking.comfort import comfort_openings
+from app.planner.asking.delays import delay_openings
+from app.planner.asking.doubts import doubt_openings
+from app.planner.asking.search import Asking
+from app.planner.placement import Placement
+from app.planner.prospects import placement_ahead
+from app.planner.situation import Situation
+
+
+def next_asking(
+    situation: Situation, jobs: Sequence[Job], placement: Placement | None, *, asks_ahead: bool
+) -> Asking | None:
+    return next((each for each in _searches(situation, jobs, placement, asks_ahead) if each.question), None)
+
+
+def _searches(
+    situation: Situation, jobs: Sequence[Job], placement: Placement | None, asks_ahead: bool
+) -> Iterator[Asking]:
+    delays = delay_openings(situation, placement) if placement else []
+    yield Asking(situation, placement, [*delays, *doubt_openings(situation), *comfort_openings(situation)])
+    if asks_ahead and (ahead := placement_ahead(situation, jobs)):
+        yield Asking(situation, ahead, delay_openings(situation, ahead), is_ahead=True)
