@@ -1,4 +1,4 @@
-"""The lab: the paper's problems, apart from the homeowner's pages."""
+"""The lab: the paper's problems, and a look into each home's own search."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -11,9 +11,10 @@ from app.problems.named import SearchProgress
 from app.problems.reading import Experiment, named, parse_problem
 from app.problems.spec import SearchSettings, Tuning
 from app.schema import GivenAnswer, validated
+from app.services.homes import homes
 from app.services.searches import lab
 from app.web.forms import Form, Posted
-from app.web.page import AnyPage, Page
+from app.web.page import AnyPage, InHome, Page
 
 router = APIRouter(prefix="/lab")
 
@@ -21,7 +22,7 @@ router = APIRouter(prefix="/lab")
 @router.get("", name="lab")
 def lab_page(page: AnyPage) -> Response:
     defaults = {"source": "generate", **Setting().model_dump(), **SearchSettings().model_dump()}
-    return page.render("lab/start.html", form=Form.showing(defaults, "en"), recent=lab.recent(page.ctx))
+    return page.render("lab/start.html", form=Form.showing(defaults, "en"), **_lists(page))
 
 
 @router.post("")
@@ -29,8 +30,13 @@ def start_experiment(page: AnyPage, form: Posted) -> Response:
     try:
         experiment = _experiment_from(form)
     except Refusal as refusal:
-        return page.refuse("lab/start.html", form, refusal, recent=lab.recent(page.ctx))
+        return page.refuse("lab/start.html", form, refusal, **_lists(page))
     return page.redirect(page.url("experiment", search_id=page.searches.start(experiment).id))
+
+
+@router.get("/homes/{home_id}")
+def home_search(page: InHome) -> Response:
+    return page.render("lab/home.html")
 
 
 @router.get("/{search_id}")
@@ -72,6 +78,10 @@ def _experiment_from(form: Form) -> Experiment:
     problem = parse_problem(form.upload)
     named(problem)  # Refuses a faulty .wcsp file before it is stored.
     return Experiment(**dict(settings), problem=problem, title=form.file_name[:100] or "A file")
+
+
+def _lists(page: Page) -> dict[str, Any]:
+    return {"recent": lab.recent(page.ctx), "homes": homes.every(page.ctx)}
 
 
 def _context(page: Page, search_id: str) -> dict[str, Any]:
