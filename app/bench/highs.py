@@ -102,7 +102,7 @@ class Program:
 
     def _cycle(self, device: Device) -> _Job:
         job, opens = _Job(), math.ceil(_minute(device.earliest_start) / 15)
-        starts = range(opens, int((_minute(device.finish_by, closing=True) - device.duration) // 15) + 1)
+        starts = range(opens, int((_minute(device.hours_on("mon")[1], closing=True) - device.duration) // 15) + 1)
         for start in starts:
             column = self._column()
             job.last[start + len(device.profile) - 1].append((column, 1))
@@ -114,7 +114,7 @@ class Program:
     def _charge(self, device: Device) -> _Job:
         job, kw, count = _Job(), device.power_kw or 0, len(device.profile)
         tail, shortest = device.duration - 15 * (count - 1), min(device.min_run_minutes or 0, device.duration)
-        opens, closes = math.ceil(_minute(device.earliest_start) / 15), _minute(device.finish_by, closing=True)
+        opens, closes = math.ceil(_minute(device.earliest_start) / 15), _minute(device.hours_on("mon")[1], closing=True)
         slots = range(opens, int((closes - tail) // 15) + 1)
         for slot in slots:
             whole, last = self._column(), self._column()
@@ -133,7 +133,7 @@ class Program:
 
     def _pauses(self, device: Device, cost: float, split: float) -> None:
         job, is_split = self._jobs[device.id], self._column(whole=False) if split else None
-        opens, closes = _minute(device.earliest_start), _minute(device.finish_by, closing=True)
+        opens, closes = _minute(device.earliest_start), _minute(device.hours_on("mon")[1], closing=True)
         slots = range(math.ceil(opens / 15), math.ceil(closes / 15))
         for slot in slots:
             stops = job.on[slot] + _scaled(job.on[slot + 1], -1)

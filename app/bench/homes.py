@@ -109,7 +109,7 @@ def _ask_emhass(python: str, day: Day, gap: float, seconds: float) -> tuple[floa
     request = {
         "loads": [[1000 * kw for kw in device.profile] for device in home.appliances],
         "opens": [minute_of_day(device.earliest_start) // 15 for device in home.appliances],
-        "closes": [minute_of_day(device.finish_by) // 15 or SLOTS for device in home.appliances],
+        "closes": [minute_of_day(device.hours_on("mon")[1]) // 15 or SLOTS for device in home.appliances],
         "limit": 1000 * (home.power_limit_kw or 0),
         "base": 1000 * home.base_load_kw,
         "prices": day.prices,

@@ -2,9 +2,18 @@
 
 import math
 from datetime import time, timedelta
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    StringConstraints,
+    ValidationError,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    model_validator,
+)
 
 from app.home.kinds import KINDS, KindName, foreign_fields
 from app.home.kinds.charge import MAX_CHARGE_HOURS
@@ -23,6 +32,14 @@ def _fits_in_a_path(text: str) -> str:
     return text
 
 
+def _time_or_unknown(value: object, handler: ValidatorFunctionWrapHandler) -> object:
+    try:
+        return handler(value.strip() if isinstance(value, str) else value)
+    except ValidationError:
+        raise ValueError(_("should be a time of day such as 07:30")) from None
+
+
+Deadline = Annotated[WallTime | Literal["?"], WrapValidator(_time_or_unknown)]
 Id = Annotated[
     str, StringConstraints(strip_whitespace=True, min_length=1, max_length=120), AfterValidator(_fits_in_a_path)
 ]
@@ -63,7 +80,10 @@ class Device(Named):
     energy_kwh: Energy | None = None
     min_run_minutes: Minutes | None = Field(None, description="The shortest that one run of a charge may be.")
     earliest_start: WallTime = time()
-    finish_by: WallTime = Field(time(), description="On the next day, if it is not later than `earliest_start`.")
+    finish_by: Deadline = Field(
+        time(),
+        description='On the next day, if it is not later than `earliest_start`. With "?", it is learned and asked.',
+    )
     usual_start: WallTime | None = Field(None, description="When it would run anyway. Savings are measured from it.")
     days: Days = Field(WEEK, description="The days on which its window opens.")
     windows: tuple[DayWindow, ...] | None = Field(
@@ -87,6 +107,9 @@ class Device(Named):
     max_gap_minutes: Minutes | None = Field(None, gt=0, description="The longest that it may be off in its window.")
 
     # A car.
+    shortfall_per_kwh: Price | None = Field(
+        None, gt=0, description="What each kWh costs you that is missing when it leaves. About €1 if left out."
+    )
     min_power_kw: Power | None = Field(None, description="With this, it is off or between this and `power_kw`.")
     capacity_kwh: Energy | None = Field(None, description="With this, its level says how much a job needs.")
     efficiency: Efficiency | None = Field(None, description="The share of what it draws that it stores. 1 if left out.")
@@ -102,6 +125,8 @@ class Device(Named):
         for field in foreign_fields(self.kind):
             if getattr(self, field):
                 fault(field, _("doesn't apply to a {kind}", kind=self.kind))
+        if self.finish_by == "?" and not self.nature.can_pause:
+            fault("finish_by", _("can be unknown only for a charge"))
         self.nature.check(self)
         if self.max_wait_minutes is not None and not self.after:
             fault("max_wait_minutes", _("applies only to a device that runs after another"))
@@ -111,9 +136,15 @@ class Device(Named):
         return self
 
     def hours_on(self, day: DayName) -> tuple[time, time]:
-        """Of the window that opens on that day."""
-        window = next((window for window in self.windows or () if day in window.days), self)
-        return window.earliest_start, window.finish_by
+        """Of the window that opens on that day. One with an unknown end lasts until the next."""
+        window = self._window_on(day)
+        return window.earliest_start, window.earliest_start if window.finish_by == "?" else window.finish_by
+
+    def is_open_ended(self, day: DayName) -> bool:
+        return self._window_on(day).finish_by == "?"
+
+    def _window_on(self, day: DayName) -> "DayWindow | Device":
+        return next((window for window in self.windows or () if day in window.days), self)
 
     @property
     def nature(self) -> Kind:

@@ -169,9 +169,10 @@ class QuestionRow(SQLModel, table=True):
     asked_at: datetime
     replied_at: datetime | None = None
     withdrawn_at: datetime | None = None
-    # The reply in words, and the answer that it took the place of.
+    # The reply in words, and the answer that the question puts in doubt.
     reply: Message | None = Field(default=None, sa_type=_Unworded)
     earlier_cost: float | None = None
+    earlier_at: datetime | None = None
 
 
 class AnswerRow(SQLModel, table=True):

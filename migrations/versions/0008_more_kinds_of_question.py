@@ -12,3 +12,4 @@ def upgrade() -> None:
     op.add_column("question", sa.Column("withdrawn_at", sa.DateTime(), nullable=True))
     op.add_column("question", sa.Column("reply", sa.String(), nullable=True))
     op.add_column("question", sa.Column("earlier_cost", sa.Float(), nullable=True))
+    op.add_column("question", sa.Column("earlier_at", sa.DateTime(), nullable=True))

@@ -64,7 +64,7 @@ def test_an_independent_library_accepts_the_signature(api, hooked, remote, chore
     api.post(f"{hooked(asking_home())}/devices/dryer/run-now")
     chores()
     request, checker = remote.requests[0], Webhook(hooked.secret)
-    assert checker.verify(request.body, dict(request.headers))["type"] == "question.asked"
+    assert checker.verify(request.body, dict(request.headers)) == json.loads(request.body)
     with pytest.raises(WebhookVerificationError):
         checker.verify(request.body + b" ", dict(request.headers))
 

@@ -16,6 +16,7 @@ MAX_CHARGE_HOURS = 72
 TYPICAL_PERCENT = 25
 
 _OF_A_PUMP = ("min_rest_minutes", "max_gap_minutes")
+_OF_A_CAR = ("min_power_kw", "capacity_kwh", "shortfall_per_kwh")
 _OF_A_LEVEL = (
     *("efficiency", "level_percent", "min_percent", "target_percent", "max_percent"),
     *("extra_below_price", "extra_from_solar"),
@@ -23,7 +24,7 @@ _OF_A_LEVEL = (
 
 
 class Charge(Kind):
-    fields = ("energy_kwh", "min_run_minutes", *_OF_A_PUMP, "min_power_kw", "capacity_kwh", *_OF_A_LEVEL)
+    fields = ("energy_kwh", "min_run_minutes", *_OF_A_PUMP, *_OF_A_CAR, *_OF_A_LEVEL)
     can_pause = True
     is_noisy = False
     its_ready, ready = _("It’s plugged in"), _("Plugged in")
@@ -86,6 +87,8 @@ def _check_pauses(device: "Device") -> None:
             fault(field, _("applies only to a charge with one power and one amount of energy"))
     if not (gap := device.max_gap_minutes):
         return
+    if device.finish_by == "?":
+        fault("max_gap_minutes", _("applies only to a charge with a known deadline"))
     if gap < 15 * math.ceil(max(device.min_rest_minutes or 0, 15) / 15):
         fault("max_gap_minutes", _("should be at least the shortest rest, in whole quarter hours"))
     runs = max(device.duration // (15 * math.ceil(max(device.min_run_minutes or 0, 15) / 15)), 1)

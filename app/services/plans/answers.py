@@ -52,6 +52,9 @@ def answer(ctx: Context, home_id: str, question_id: str, cost: Answer) -> None:
     with plans.changing(ctx, home_id) as (session, row):
         question, home = questions.get(session, home_id, question_id), home_of(row)
         remembered = session.get(AnswerRow, (home_id, question.key))
+        # A question about an answer that was given before asks whether that still holds.
+        if remembered and remembered.answered_at == question.earlier_at:
+            remembered = None
         given = question.cost if question.state == "answered" else remembered and remembered.cost
         if given is not None:
             if given != number:
@@ -102,7 +105,10 @@ def undo(ctx: Context, home_id: str, question_id: str) -> None:
             return
         remembered = session.get(AnswerRow, (home_id, question.key))
         if remembered and remembered.cost == question.cost:
-            session.delete(remembered)
+            if question.earlier_cost is None or not question.earlier_at:
+                session.delete(remembered)
+            else:
+                remembered.cost, remembered.answered_at = question.earlier_cost, question.earlier_at
         if following := questions.open_one(session, home_id):
             following.state = "withdrawn"
             session.flush()
@@ -185,6 +191,7 @@ def _asked(row: QuestionRow, words: Words) -> Asked:
 
 def _remember(session: Session, home: Home, preference: Topic, cost: float, now: datetime) -> None:
     key, subject = preference.key, wording.subject(preference, home)
-    session.merge(
-        AnswerRow(home_id=home.id, key=key, subject=subject, cost=cost, currency=home.currency, answered_at=now)
-    )
+    row = AnswerRow(home_id=home.id, key=key, subject=subject, cost=cost, currency=home.currency, answered_at=now)
+    if old := session.get(AnswerRow, (home.id, key)):
+        row.saved = old.saved
+    session.merge(row)

@@ -14,14 +14,13 @@ from app.errors import CannotStore, NotFound
 from app.home.words import Words
 from app.planner.plan import Plan, Summary, shown
 from app.planner.planning import Outcome
-from app.planner.question import Ask
 from app.planner.situation import Situation
 from app.services.connections import events
 from app.services.context import Context
-from app.services.plans import books, comfort, discounts, meters, situation
-from app.store import homes, questions
+from app.services.plans import books, comfort, discounts, meters, open_question, situation
+from app.store import homes
 from app.store.database import rows_written
-from app.store.tables import Document, HomeRow, PlanRow, QuestionRow
+from app.store.tables import HomeRow, PlanRow
 from app.timing import Horizon, ceil_quarter
 
 
@@ -120,7 +119,9 @@ def _store(session: Session, row: HomeRow, before: Situation, outcome: Outcome) 
     if outcome.summary.outlook:
         meters.note_planned(session, row.id, outcome.summary.outlook)
     books.save(session, before.home, before.jobs, outcome.jobs, before.now)
-    summary = outcome.summary.model_copy(update={"question": _open(session, before, outcome.summary.question)})
+    summary = outcome.summary.model_copy(
+        update={"question": open_question.keep(session, before, outcome.summary.question)}
+    )
     old = session.get(PlanRow, row.id)
     events.announce_plan(session, old.document if old else None, summary, outcome.words)
     curve = before.curve(Horizon.covering(before.now, outcome.valid_until))
@@ -135,19 +136,3 @@ def _store(session: Session, row: HomeRow, before: Situation, outcome: Outcome) 
             prices=[None if estimated else price for price, estimated in known],
         )
     )
-
-
-def _open(session: Session, before: Situation, question: Ask | None) -> Ask | None:
-    """Makes `question` the home's open one. It keeps its id for as long as plans keep asking it."""
-    home = before.home
-    key = question and question.key
-    row = questions.open_one(session, home.id)
-    if row and row.key != key:
-        row.state, row = "withdrawn", None
-        session.flush()
-    if not question or not key:
-        return None
-    asked: Document = {"text": question.text, "bother": question.bother, "currency": home.currency}
-    row = row.sqlmodel_update(asked) if row else QuestionRow(home_id=home.id, key=key, asked_at=before.now, **asked)
-    session.add(row)
-    return question.model_copy(update={"id": row.id})
