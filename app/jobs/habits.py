@@ -18,6 +18,7 @@ from app.jobs.overruling import Overrulings
 from app.jobs.shapes import typical_shape
 from app.jobs.stays import Stay
 from app.jobs.steps import steps_within
+from app.jobs.uses import USES_NEEDED, Uses, loadings, uses
 from app.schema import Model
 from app.timing import DAY, MINUTE, MINUTES_PER_DAY, WallTime, minute_of_day
 
@@ -140,6 +141,9 @@ class Record(Model):
     """What is known of a device apart from its jobs."""
 
     habits: Habits = Habits()
+    # When its latest jobs were wanted, in minutes since Monday 00:00, and the hours in which the household has run it.
+    loaded_at: tuple[int, ...] = ()
+    uses: Uses = Field(default_factory=dict)
     loose: tuple[Fact, ...] = ()
     # When its power was last read, since when it has been plugged in or unplugged, and when it was last read as full.
     metered_at: datetime | None = None
@@ -153,6 +157,15 @@ class Record(Model):
     hot_at: datetime | None = None
     loss_kw_per_k: float | None = None
     mass_kwh_per_k: float | None = None
+
+    def taught_by(self, jobs: Sequence[Job], device: Device, zone: ZoneInfo) -> Self:
+        """By the device's latest jobs, oldest first."""
+        seen = {"loaded_at": loadings(jobs, zone), "uses": uses(jobs, self.uses, zone)}
+        return self.model_copy(update={"habits": Habits.learned(jobs, device, zone), **seen})
+
+    @property
+    def hours_in_use(self) -> set[str]:
+        return {name for name, starts in self.uses.items() if len(starts) >= USES_NEEDED}
 
     @property
     def full_since(self) -> datetime | None:

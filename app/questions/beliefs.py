@@ -3,13 +3,15 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, time
 from functools import cached_property
 
 import solver
+from app.home.day_parts import DAY_PARTS, DayPart
 from app.home.device import Device
 from app.home.model import Home, Preference
 from app.jobs.habits import Record
+from app.jobs.uses import hours_name
 from app.questions.leeway import Leeway
 from app.questions.patience import Memory, Patience
 from app.questions.supplied import all_preferences, has_night_hours, is_about_the_night, is_twin, leaves_the_night_open
@@ -24,6 +26,8 @@ TYPICAL_WEIGHT = 8
 REUSE_DAYS = 21
 # Until we know better. Measured homes run a dishwasher or a washing machine this often.
 RUNS_A_WEEK_ON_REQUEST = 3.5
+
+_PARTS: dict[tuple[time, time] | None, DayPart] = {part.between: part for part in DAY_PARTS}
 
 
 @dataclass(frozen=True)
@@ -59,15 +63,24 @@ class Beliefs:
         return all_preferences(self.home, self.memory.answers)
 
     def cost(self, preference: Preference) -> float | None:
-        """The answer, else the declared cost, else nothing."""
+        """The answer, else the declared cost, else none for hours that are seen in use, else nothing."""
         answers = self.memory.answers
         if preference.key in answers:
             return answers[preference.key]
         if preference.cost != "?":
             return as_number(preference.cost)
+        if self.is_seen_in_use(preference):
+            return 0
         # A rule of one's own is not asked about if we have asked the same before.
         twins = (twin for twin in self._answered_by_device.get(preference.device, ()) if is_twin(twin, preference))
         return next((answers[twin.key] for twin in twins if set(preference.on_days) <= set(twin.on_days)), None)
+
+    def is_seen_in_use(self, preference: Preference) -> bool:
+        """Whether it counts as fine because the household runs the device then. An answer or an own rule wins."""
+        record, part = self.records.get(preference.device or ""), _PARTS.get(preference.between)
+        if not (record and part) or preference.id in self._own or preference.key in self.memory.answers:
+            return False
+        return hours_name(part, preference.days) in record.hours_in_use
 
     @cached_property
     def _answered_by_device(self) -> dict[str | None, list[Preference]]:
@@ -96,6 +109,12 @@ class Beliefs:
         devices = [device for name in preference.about if (device := self.home.device(name))]
         days = set(preference.on_days).intersection(*(device.days for device in devices if not device.on_request))
         return max(len(days), 1) / 7 * min(map(self._runs_on_its_days, devices), default=1)
+
+    def jobs_a_day(self, device: Device) -> float:
+        """On average. One that runs after another has a job for each of that one's, until we know better."""
+        if (leader := self.home.device(device.after or "")) and not self.record(device.id).habits.runs_per_week:
+            return self.jobs_a_day(leader)
+        return self._runs_on_its_days(device) * (1 if device.on_request else len(device.days) / 7)
 
     def _runs_on_its_days(self, device: Device) -> float:
         days = 7 if device.on_request else len(device.days)

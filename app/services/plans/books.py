@@ -9,7 +9,7 @@ from sqlmodel import Session
 from app.home.device import Device
 from app.home.model import Home
 from app.home.words import Words
-from app.jobs.habits import JOBS_KEPT, Habits, Record
+from app.jobs.habits import JOBS_KEPT, Record
 from app.jobs.house import House
 from app.jobs.model import Job
 from app.jobs.notices import is_news
@@ -69,14 +69,13 @@ def learn(session: Session, home: Home, device_id: str) -> bool:
         return False
     old = record(session, home.id, device_id)
     jobs = [situation.job_of(row) for row in stored.latest(session, home.id, device_id, JOBS_KEPT)]
-    habits = Habits.learned(jobs, device, home.zone)
-    new = old.model_copy(update={"habits": habits, "overruled": overrulings(jobs)})
+    new = old.taught_by(jobs, device, home.zone).model_copy(update={"overruled": overrulings(jobs)})
     keep(session, home.id, device_id, new)
     return _as_planned(new, device) != _as_planned(old, device)
 
 
 def _as_planned(seen: Record, device: Device) -> tuple[object, ...]:
-    return seen.habits.applied_to(device), seen.habits.reports_starts, seen.overruled
+    return seen.habits.applied_to(device), seen.habits.reports_starts, seen.overruled, seen.hours_in_use
 
 
 def record(session: Session, home_id: str, device_id: str) -> Record:

@@ -1,0 +1,55 @@
+"""When the household loads a device, and in which hours it runs it by its own choice."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+from app.home.day_parts import DAY_PARTS, NIGHT, DayPart
+from app.jobs.facts import Event
+from app.jobs.model import Job
+from app.jobs.runs import Run
+from app.timing import DAY, MINUTES_PER_DAY, WEEKDAYS, WEEKEND, Days, day_name, local_day, minute_of_day, span
+
+# Hours that were used this often need no question.
+USES_NEEDED = 3
+# Some more are kept, in case one is taken back.
+USES_KEPT = 2 * USES_NEEDED
+
+# By `hours_name`: the starts of the latest runs in those hours.
+Uses = Mapping[str, tuple[datetime, ...]]
+
+
+def hours_name(part: DayPart, days: Days | None) -> str:
+    """Days differ between weekdays and weekends. Sleep does not."""
+    return part.name if part is NIGHT else f"{part.name}-{'weekends' if days == WEEKEND else 'weekdays'}"
+
+
+def loadings(jobs: Sequence[Job], zone: ZoneInfo) -> tuple[int, ...]:
+    """In minutes since Monday 00:00."""
+    moments = (job.chosen_at.astimezone(zone) for job in jobs if job.has_run and job.chosen_at)
+    return tuple(sorted(at.weekday() * MINUTES_PER_DAY + minute_of_day(at.time()) for at in moments))
+
+
+def uses(jobs: Sequence[Job], earlier: Uses, zone: ZoneInfo) -> Uses:
+    """`jobs` are the latest. They decide for the time that they cover, and what was seen before it is kept."""
+    since = min((min([job.opens, *(run.start for run in job.runs)]) for job in jobs), default=None)
+    found = {name: {at for at in starts if not since or at < since} for name, starts in earlier.items()}
+    for job in jobs:
+        if run := _own_run(job):
+            for name in _hours_of(run, zone):
+                found.setdefault(name, set()).add(run.start)
+    return {name: tuple(sorted(starts)[-USES_KEPT:]) for name, starts in found.items() if starts}
+
+
+def _own_run(job: Job) -> Run | None:
+    return job.runs[0] if job.has_run and (job.origin == "hand" or job.last(Event.HURRIED)) else None
+
+
+def _hours_of(run: Run, zone: ZoneInfo) -> Iterator[str]:
+    """Those that it starts in, and those that hold more than half of it."""
+    today = local_day(run.start, zone)
+    for day in (today - DAY, today, today + DAY):
+        for part in DAY_PARTS:
+            start, end = span(day, *part.between, zone)
+            if start <= run.start < end or min(end, run.end) - max(start, run.start) > (run.end - run.start) / 2:
+                yield hours_name(part, WEEKEND if day_name(day) in WEEKEND else WEEKDAYS)

@@ -1,0 +1,234 @@
+"""A device's typical jobs, replayed on the prices and the sun of recent weeks.
+
+Each job is placed by itself and in one run: the power limit and the other devices are left out. Days without prices
+or without a solar forecast are filled in from those that have them.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import date, time
+from functools import cached_property, lru_cache
+from typing import NamedTuple, Self
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from app.home.device import Device
+from app.home.model import Preference
+from app.jobs.windows import window_on
+from app.planner.energy_prices import Supply
+from app.planner.schedules import Floats, Mask, Slots, first_minutes_of, step_minutes
+from app.planner.situation import Situation
+from app.planner.steering import SHUNNED
+from app.prices.curve import by_slot
+from app.questions.supplied import AT_NIGHT
+from app.timing import (
+    DAY,
+    MINUTES_PER_DAY,
+    Horizon,
+    day_name,
+    instant,
+    local_day,
+    midnight,
+    minute_of_day,
+    minutes_between,
+)
+
+# Typical jobs come up on this many days before today. Their windows may reach into the days after.
+DAYS, DAYS_AFTER = 21, 2
+TYPICAL_REQUESTS = 8 * DAYS
+MINUTES_PER_WEEK, SATURDAY = 7 * MINUTES_PER_DAY, 5 * MINUTES_PER_DAY
+SUPPLIES_KEPT = 8
+
+_supplies: dict[int, Supply] = {}
+
+
+@dataclass(frozen=True)
+class Weeks:
+    """Make it once for all of a situation's devices. Nothing is worked out until it is needed."""
+
+    situation: Situation
+
+    def replay(self, device_id: str) -> "Replay":
+        situation = self.situation
+        device = situation.devices[device_id].at_full_power.needing(situation.record(device_id).habits.energy_kwh)
+        loadings = _loadings(situation, device)
+        windows = _typical(device, loadings, self.horizon, situation.home.zone)
+        return Replay(self, device, *windows, is_requested=bool(loadings) and not device.after)
+
+    @cached_property
+    def horizon(self) -> Horizon:
+        zone = self.situation.home.zone
+        return Horizon(midnight(local_day(self.situation.now, zone) - DAYS * DAY, zone), 96 * (DAYS + DAYS_AFTER))
+
+    def cost_by_slot(self, kwh: float) -> Floats:
+        """Of drawing that much in each slot, with the sun's surplus and a battery counted."""
+        return kwh * self._supply.shared(np.full(self.horizon.slots, kwh), self._discounts)[1]
+
+    @cached_property
+    def _discounts(self) -> Floats:
+        return self.situation.discount(self.horizon)
+
+    @cached_property
+    def _supply(self) -> Supply:
+        """Most plans of a day have the same. It is kept under a hash, so that the series themselves need not be."""
+        situation = self.situation
+        series = situation.prices, situation.solar, situation.load, situation.export_prices
+        terms = situation.home.model_dump_json(exclude={"devices", "preferences"})
+        key = hash((self.horizon, terms, situation.house.weekly_load_kw, *map(tuple, series)))
+        if not (supply := _supplies.get(key)):
+            if len(_supplies) >= SUPPLIES_KEPT:
+                _supplies.clear()
+            supply = _supplies[key] = _supply_over(self.horizon, situation)
+        return supply
+
+
+class Cheapest(NamedTuple):
+    """For each typical job: the slot in which it starts, its energy's cost, and that with its preferences."""
+
+    starts: Slots
+    energy: Floats
+    total: Floats
+
+
+@dataclass(frozen=True)
+class Replay:
+    """Each typical job's window `opens` and `closes` so many minutes after the start of the weeks' horizon.
+
+    If it `is_requested`, it was loaded at `loaded`. Otherwise that is when its window opens.
+    """
+
+    weeks: Weeks
+    device: Device
+    loaded: Slots
+    opens: Slots
+    closes: Slots
+    is_requested: bool
+
+    @property
+    def a_day(self) -> float:
+        """How many such jobs come up."""
+        return self.weeks.situation.beliefs.jobs_a_day(self.device)
+
+    def closing(self, closes: Slots) -> Self:
+        """The same jobs with other deadlines."""
+        return replace(self, closes=closes)
+
+    def cheapest(self, answers: Mapping[str, float] | None = None) -> Cheapest:
+        """Under what is known and assumed. `answers`, by a preference's id, take the place of either."""
+        totals = self.totals(answers)
+        chosen = np.arange(len(totals)), totals.argmin(axis=1)
+        return Cheapest(self.starts[chosen], self.energy_costs[self.starts[chosen]], totals[chosen])
+
+    def totals(self, answers: Mapping[str, float] | None = None) -> Floats:
+        """What each of `starts` costs with its preferences. A "never" is dear but finite, so that totals subtract."""
+        beliefs, answers = self.weeks.situation.beliefs, answers or {}
+        shunned = SHUNNED * beliefs.home.scale
+        later = self.energy_costs + (shunned * self.touches(AT_NIGHT) if beliefs.shuns_the_night(self.device) else 0)
+        on_the_spot = later.copy()
+        for preference in self.preferences:
+            cost = answers.get(preference.id, beliefs.cost(preference))
+            is_excused = cost is None and beliefs.is_shown_by_use(preference)
+            if cost is None:
+                cost = shunned if beliefs.guards_the_night(preference) else beliefs.unknown(preference).assumed
+            if cost:
+                paid = min(cost, 2 * shunned) * self._pays[preference.id]
+                later += paid
+                on_the_spot += 0 if is_excused else paid
+        is_on_the_spot = self.is_requested & (self.starts == -(-self.loaded[:, None] // 15))
+        return np.where(is_on_the_spot, on_the_spot[self.starts], later[self.starts])
+
+    @cached_property
+    def starts(self) -> Slots:
+        """A row of slots for each job, filled up with its last. A job that can't end in time starts at once."""
+        first, end = -(-self.opens // 15), self.weeks.horizon.slots - len(self.device.profile)
+        last = np.maximum((self.closes - self.device.duration) // 15, first).astype(np.intp)
+        starts: Slots = first[:, None] + np.arange((last - first).max() + 1)
+        return starts.clip(max=np.minimum(last, end)[:, None])
+
+    @cached_property
+    def energy_costs(self) -> Floats:
+        """Of a start in each slot of the horizon."""
+        steps = (np.array(self.device.profile) * step_minutes(self.device) / 60).tolist()
+        by_amount = {kwh: self.weeks.cost_by_slot(kwh) for kwh in set(steps)}
+        costs = np.zeros(self.weeks.horizon.slots)
+        for step, kwh in enumerate(steps):
+            costs[: len(costs) - step] += by_amount[kwh][step:]
+        # So that rounding settles no tie.
+        return costs.round(9)
+
+    @cached_property
+    def preferences(self) -> list[Preference]:
+        """Those about its hours."""
+        return [each for each in self.weeks.situation.beliefs.preferences if each.device == self.device.id]
+
+    def touches(self, preference: Preference) -> Mask:
+        """Whether a start in each slot of the horizon overlaps its hours."""
+        first = first_minutes_of(preference, self.weeks.horizon, self.weeks.situation.home.zone)
+        touched = np.zeros(len(first), dtype=bool)
+        for step, minutes in enumerate(step_minutes(self.device)):
+            touched[: len(first) - step] |= first[step:] < minutes
+        return touched
+
+    @cached_property
+    def _pays(self) -> dict[str, Mask]:
+        """Where a rule of the owner's applies, its twin does not."""
+        pays = {preference.id: self.touches(preference) for preference in self.preferences}
+        for preference in self.preferences:
+            for twin in self.weeks.situation.beliefs.own_twins(preference):
+                pays[preference.id] &= ~pays[twin.id]
+        return pays
+
+
+def _supply_over(horizon: Horizon, situation: Situation) -> Supply:
+    sun = by_slot(situation.solar, horizon).reshape(-1, 96)
+    is_known = ~np.isnan(sun).all(axis=1)
+    if is_known.any():
+        sun[~is_known] = np.resize(sun[is_known], sun[~is_known].shape)
+    surplus = np.maximum(np.nan_to_num(sun).ravel() - situation.load_kw(horizon), 0) / 4
+    return Supply(situation.curve(horizon), surplus, situation.export_price(horizon), np.full(horizon.slots, np.inf))
+
+
+def _loadings(situation: Situation, device: Device) -> tuple[int, ...]:
+    """When its jobs come up, in minutes since Monday 00:00. Nothing, if they come from its schedule."""
+    if device.after:
+        leader = situation.devices[device.after]
+        return tuple((at + round(leader.duration)) % MINUTES_PER_WEEK for at in _loadings(situation, leader))
+    if not device.on_request:
+        return ()
+    if seen := situation.record(device.id).loaded_at:
+        return seen
+    if device.usual_start is not None:
+        times = [minute_of_day(device.usual_start)]
+    else:
+        room = max(minutes_between(device.earliest_start, device.finish_by) - device.duration, 0)
+        times = [minute_of_day(device.earliest_start) + int(room * eighth / 8) for eighth in range(8)]
+    return tuple(day * MINUTES_PER_DAY + at % MINUTES_PER_DAY for day in range(7) for at in times)
+
+
+@lru_cache(maxsize=256)
+def _typical(device: Device, loadings: tuple[int, ...], horizon: Horizon, zone: ZoneInfo) -> tuple[Slots, Slots, Slots]:
+    """When each job is loaded, and its window, which for a request is the one that `windows.requested` gives."""
+    days = [local_day(horizon.start, zone) + offset * DAY for offset in range(-1, DAYS + 1)]
+    opens, closes = np.array([[horizon.minute_of(edge) for edge in window_on(day, device, zone)] for day in days]).T
+    if not loadings:
+        runs = [index for index in range(1, DAYS + 1) if day_name(days[index]) in device.days]
+        return opens[runs], opens[runs], closes[runs]
+    loaded = _dealt_out(loadings, days[1:-1], horizon, zone)
+    turn = np.searchsorted(np.maximum.accumulate(closes), loaded, side="right")
+    ready = np.maximum(opens[turn], loaded)
+    fits = -(-ready // 15) * 15 + device.duration <= closes[turn]
+    return loaded, np.where(fits, ready, loaded), closes[turn]
+
+
+def _dealt_out(loadings: tuple[int, ...], days: list[date], horizon: Horizon, zone: ZoneInfo) -> Slots:
+    """Each time goes to days of its kind, weekday or weekend, and each kind gets its share of the jobs."""
+    loaded = []
+    for is_weekend in (False, True):
+        times = np.array(sorted(at % MINUTES_PER_DAY for at in loadings if (at >= SATURDAY) == is_weekend), np.intp)
+        noons = [instant(day, time(12), zone) for day in days if (day.weekday() >= 5) == is_weekend]
+        jobs = np.arange(round(TYPICAL_REQUESTS * len(times) / len(loadings)))
+        # Counted from noon, since clocks change at night.
+        since_noon = times[jobs * len(times) // max(len(jobs), 1)] - 12 * 60
+        loaded.append(np.resize([horizon.minute_of(noon) for noon in noons], len(jobs)) + since_noon)
+    return np.concatenate(loaded).clip(min=0)
