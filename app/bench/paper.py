@@ -3,6 +3,7 @@
 import time
 from collections.abc import Sequence
 from functools import partial
+from itertools import takewhile
 from typing import NamedTuple
 
 import solver
@@ -84,17 +85,13 @@ def _options(weight: str, at: int, seed: int) -> solver.Options:
 def _score(problem: solver.Problem, truth: dict[str, float], strategy: str, options: solver.Options) -> Row:
     """Every cost is the true one, asked or not."""
     began = time.process_time()
-    questions, considered, bother = 0, 0, 0.0
+    questions, considered, bother, until_found = 0, 0, 0.0, 0.0
     if strategy == "lwb":
         assignment, questions, considered = lazy_user_worst_at_branch(problem, truth, options)
     elif strategy in solver.STRATEGIES:
-        result = solver.run(solver.search(problem, strategy, options), lambda question: truth[question.unknown.id])
-        assignment, questions, considered, bother = (
-            result.assignment,
-            result.questions,
-            result.questions,
-            result.bother_cost,
-        )
+        result, until_found = searched(solver.search(problem, strategy, options), truth)
+        assignment, bother = result.assignment, result.bother_cost
+        questions = considered = result.questions
     else:
         if strategy == "floor":
             # Kleinberg, Waggoner and Weyl (2016): no strategy whose solution is fully known can expect to pay less.
@@ -111,4 +108,22 @@ def _score(problem: solver.Problem, truth: dict[str, float], strategy: str, opti
         "constraint_cost": cost,
         "bother_cost": bother,
         "total": cost + bother,
+        "bother_until_found": until_found,
+        "total_until_found": cost + until_found,
     }
+
+
+def searched(search: solver.Search, truth: dict[str, float]) -> tuple[solver.Result, float]:
+    """Also returns the bother up to the moment at which the final solution was found.
+
+    A question that is asked later shows that solution's cost as the best so far, and so do all that follow it.
+    """
+    asked: list[solver.Progress] = []
+
+    def person(question: solver.Question) -> float:
+        asked.append(question.progress)
+        return truth[question.unknown.id]
+
+    result = solver.run(search, person)
+    later = takewhile(lambda progress: progress.best_cost == result.constraint_cost, reversed(asked))
+    return result, min((progress.bother_cost for progress in later), default=result.bother_cost)
