@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from datetime import datetime
 
+from sqlalchemy import text
 from sqlmodel import Session, col, select
 
+from app.jobs.overruling import WELL_BEFORE
 from app.store.tables import DeviceRow, JobRow
-from app.timing import LATEST
+from app.timing import DAY, LATEST
 
 
 def closing(
@@ -33,8 +35,40 @@ def latest(session: Session, home_id: str, device: str, most: int | None = None)
     return session.exec(query.order_by(col(JobRow.closes).desc()).limit(most)).all()[::-1]
 
 
+def credited(session: Session, home_id: str, currency: str) -> list[tuple[str, float, datetime]]:
+    """For each key in the credits of jobs that ran as planned: their sum, and the start of the first of those jobs."""
+    terms = {"home_id": home_id, "currency": currency, "early": WELL_BEFORE / DAY}
+    rows = session.connection().execute(_CREDITED, terms)
+    return [(key, amount, datetime.fromisoformat(first)) for key, amount, first in rows]
+
+
 def devices(session: Session, home_id: str) -> Sequence[DeviceRow]:
     return session.exec(select(DeviceRow).where(DeviceRow.home_id == home_id)).all()
 
 
 _IN_ORDER = (col(JobRow.closes), col(JobRow.id))
+
+# Credits are those of the last plan. A job that then saved less against its usual start, because it was late or cut
+# short, earns only that. One that ran well before its first call followed no plan.
+_CREDITED = text("""
+    WITH earning AS (
+        SELECT json_extract(document, '$.credits') AS credits, json_extract(document, '$.runs[0].start') AS start,
+            json_extract(document, '$.usual_cost') AS usual_cost, json_extract(document, '$.runs') AS runs
+        FROM job
+        WHERE home_id = :home_id AND instr(document, '"credits"')
+            AND json_extract(document, '$.state') IN ('done', 'elapsed', 'short', 'unplugged')
+            AND json_extract(document, '$.currency') = :currency
+            AND julianday(json_extract(document, '$.calls[0].start'))
+                < julianday(json_extract(document, '$.runs[0].start')) + :early
+        LIMIT -1 OFFSET 0
+    ), shared AS (
+        SELECT credits, start,
+            (usual_cost - (SELECT total(json_extract(value, '$.energy_cost')) FROM json_each(runs)))
+                / (SELECT total(value) FROM json_each(credits)) AS share
+        FROM earning
+    )
+    SELECT credit.key, total(credit.value * min(coalesce(share, 1), 1)), min(start)
+    FROM shared, json_each(credits) AS credit
+    WHERE credit.value > 0 AND coalesce(share, 1) > 0
+    GROUP BY credit.key
+""")
