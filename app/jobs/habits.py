@@ -141,9 +141,10 @@ class Record(Model):
     """What is known of a device apart from its jobs."""
 
     habits: Habits = Habits()
-    # When its latest jobs were wanted, in minutes since Monday 00:00, and the hours in which the household has run it.
+    # When its latest jobs were wanted, in minutes since Monday 00:00.
     loaded_at: tuple[int, ...] = ()
-    uses: Uses = Field(default_factory=dict)
+    # The hours in which the household has run it by its own choice. Nothing, until its history has been looked through.
+    uses: Uses | None = None
     loose: tuple[Fact, ...] = ()
     # When its power was last read, since when it has been plugged in or unplugged, and when it was last read as full.
     metered_at: datetime | None = None
@@ -159,13 +160,14 @@ class Record(Model):
     mass_kwh_per_k: float | None = None
 
     def taught_by(self, jobs: Sequence[Job], device: Device, zone: ZoneInfo) -> Self:
-        """By the device's latest jobs, oldest first."""
-        seen = {"loaded_at": loadings(jobs, zone), "uses": uses(jobs, self.uses, zone)}
-        return self.model_copy(update={"habits": Habits.learned(jobs, device, zone), **seen})
+        """By the device's latest jobs, oldest first. Those before the last `JOBS_KEPT` show only the hours in use."""
+        latest = jobs[-JOBS_KEPT:]
+        seen = {"loaded_at": loadings(latest, zone), "uses": uses(jobs, self.uses or {}, zone)}
+        return self.model_copy(update={"habits": Habits.learned(latest, device, zone), **seen})
 
     @property
     def hours_in_use(self) -> set[str]:
-        return {name for name, starts in self.uses.items() if len(starts) >= USES_NEEDED}
+        return {name for name, starts in (self.uses or {}).items() if len(starts) >= USES_NEEDED}
 
     @property
     def full_since(self) -> datetime | None:

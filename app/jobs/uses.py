@@ -5,8 +5,9 @@ from datetime import datetime
 from zoneinfo import ZoneInfo
 
 from app.home.day_parts import DAY_PARTS, NIGHT, DayPart
-from app.jobs.facts import Event
+from app.jobs.facts import Event, State
 from app.jobs.model import Job
+from app.jobs.progress import ON_TIME
 from app.jobs.runs import Run
 from app.timing import DAY, MINUTES_PER_DAY, WEEKDAYS, WEEKEND, Days, day_name, local_day, minute_of_day, span
 
@@ -42,7 +43,15 @@ def uses(jobs: Sequence[Job], earlier: Uses, zone: ZoneInfo) -> Uses:
 
 
 def _own_run(job: Job) -> Run | None:
-    return job.runs[0] if job.has_run and (job.origin == "hand" or job.last(Event.HURRIED)) else None
+    """The first that was asked for with "run now", or that was seen to start while no plan called for it."""
+    if not job.has_run or job.state is State.CANCELLED:
+        return None
+    if hurried := job.last(Event.HURRIED):
+        return next((run for run in job.runs if run.end > hurried.at), None)
+    if not job.last(Event.STARTED, Event.MEASURED):
+        return None
+    calls = [call for call in job.calls if not call.follows_suit]
+    return next((run for run in job.runs if not any(c.start - ON_TIME <= run.start <= c.end for c in calls)), None)
 
 
 def _hours_of(run: Run, zone: ZoneInfo) -> Iterator[str]:

@@ -26,6 +26,9 @@ from app.planner.situation import Situation
 from app.planner.solving import place
 from app.planner.true_prices import TruePrices
 
+# In jobs a day. A device that runs less often is asked about when it is loaded, and not ahead.
+SELDOM = 1 / 5
+
 
 class Offer(NamedTuple):
     """What a job would cost if it started now, and if it were requested now. `start` is nothing if it has no room."""
@@ -46,6 +49,7 @@ def placement_ahead(situation: Situation, jobs: Sequence[Job]) -> Placement | No
     unasked = {name for p in beliefs.preferences if beliefs.cost(p) is None and beliefs.may_ask(p) for name in p.about}
     unasked |= {leeway.device for leeway in openings.unasked(beliefs)}
     idle = [device for device in idle_devices(situation, jobs) if device.on_request and device.id in unasked]
+    idle = [device for device in idle if beliefs.jobs_a_day(device) >= SELDOM or beliefs.patience.is_curious]
     alone = (device.at_full_power.model_copy(update={"after": None}) for device in idle)
     ledgers = (Ledger(situation, device, [], Leads(device, situation.home, situation.now, [])) for device in alone)
     prospects = [

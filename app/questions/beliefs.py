@@ -102,7 +102,7 @@ class Beliefs:
     def unknown(self, preference: Preference) -> solver.Unknown:
         """The solver weighs one day's gain, so the bother is spread over the days that will reuse the answer."""
         reuses = max(REUSE_DAYS * self.runs_a_day(preference), 1)
-        return solver.Unknown(preference.id, self.bother(preference) / reuses, self._prior(preference))
+        return solver.Unknown(preference.id, self.bother(preference) / reuses, self.prior(preference))
 
     def runs_a_day(self, preference: Preference) -> float:
         """How often the preference comes into play, on average."""
@@ -122,7 +122,7 @@ class Beliefs:
             self.record(device.id).habits.runs_per_week or (RUNS_A_WEEK_ON_REQUEST if device.on_request else days)
         ) / days
 
-    def _prior(self, preference: Preference) -> solver.Discrete:
+    def prior(self, preference: Preference) -> solver.Discrete:
         """Leans towards the household's answers, most of all those about the same hours or the same device."""
         scale = self.home.scale
         weights = Counter({cost * scale: TYPICAL_WEIGHT for cost in TYPICAL_COSTS})

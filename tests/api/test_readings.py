@@ -121,7 +121,7 @@ def test_a_month_is_worth_as_many_runs_as_the_device_really_has(nightly):
     h = nightly(dishwasher(on_request=True, power_kw=3, learn=False), preferences=None)
     assert h.plan["question"]["stake"] == "That would save €1.20 on its next run, about €18 a month."
     for day in (1, 5, 9, 13):
-        h.draws("dishwasher", f"{day:02} 20:30", *WASH)
+        h.draws("dishwasher", f"{day:02} 19:30", *WASH)
     assert h.plan["question"]["stake"].endswith("about €9 a month.")
 
 

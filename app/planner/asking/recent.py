@@ -4,6 +4,7 @@ Each job is placed by itself and in one run: the power limit and the other devic
 or without a solar forecast are filled in from those that have them.
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date, time
@@ -13,8 +14,10 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from app.home.day_parts import NIGHT
 from app.home.device import Device
 from app.home.model import Preference
+from app.home.presets import is_preset_time
 from app.jobs.windows import window_on
 from app.planner.energy_prices import Supply
 from app.planner.schedules import Floats, Mask, Slots, first_minutes_of, step_minutes
@@ -25,6 +28,7 @@ from app.questions.supplied import AT_NIGHT
 from app.timing import (
     DAY,
     MINUTES_PER_DAY,
+    Days,
     Horizon,
     day_name,
     instant,
@@ -38,6 +42,8 @@ from app.timing import (
 DAYS, DAYS_AFTER = 21, 2
 TYPICAL_REQUESTS = 8 * DAYS
 MINUTES_PER_WEEK, SATURDAY = 7 * MINUTES_PER_DAY, 5 * MINUTES_PER_DAY
+# Until a device has been loaded this often, a guess at its times counts too, as so many loadings.
+LOADINGS_TRUSTED, GUESS_WEIGHT = 12, 4
 SUPPLIES_KEPT = 8
 
 _supplies: dict[int, Supply] = {}
@@ -123,20 +129,56 @@ class Replay:
     def totals(self, answers: Mapping[str, float] | None = None) -> Floats:
         """What each of `starts` costs with its preferences. A "never" is dear but finite, so that totals subtract."""
         beliefs, answers = self.weeks.situation.beliefs, answers or {}
-        shunned = SHUNNED * beliefs.home.scale
-        later = self.energy_costs + (shunned * self.touches(AT_NIGHT) if beliefs.shuns_the_night(self.device) else 0)
+        later = self.energy_costs + (
+            self._shunned * self.touches(AT_NIGHT) if beliefs.shuns_the_night(self.device) else 0
+        )
         on_the_spot = later.copy()
         for preference in self.preferences:
-            cost = answers.get(preference.id, beliefs.cost(preference))
-            is_excused = cost is None and beliefs.is_shown_by_use(preference)
-            if cost is None:
-                cost = shunned if beliefs.guards_the_night(preference) else beliefs.unknown(preference).assumed
-            if cost:
-                paid = min(cost, 2 * shunned) * self._pays[preference.id]
+            if cost := min(answers.get(preference.id, self._costs[preference.id]), 2 * self._shunned):
+                paid = cost * self._pays[preference.id]
                 later += paid
-                on_the_spot += 0 if is_excused else paid
-        is_on_the_spot = self.is_requested & (self.starts == -(-self.loaded[:, None] // 15))
-        return np.where(is_on_the_spot, on_the_spot[self.starts], later[self.starts])
+                on_the_spot += 0 if preference.id not in answers and self._is_excused(preference) else paid
+        return np.where(self._is_on_the_spot, on_the_spot[self.starts], later[self.starts]).round(9)
+
+    def freeing(self, preference: Preference) -> tuple[Floats, Floats]:
+        """What each job saves if an unknown's hours are free rather than shunned: in energy, and in all.
+
+        A job that has no other time saves nothing.
+        """
+        pays = self._pays[preference.id][self.starts] & ~(self._is_on_the_spot & self._is_excused(preference))
+        free = (self._as_assumed - self._costs[preference.id] * pays).round(9)
+        shunning, jobs = np.where(pays, np.inf, free), np.arange(len(free))
+        fine, never = (jobs, free.argmin(axis=1)), (jobs, shunning.argmin(axis=1))
+        in_energy = self.energy_costs[self.starts[never]] - self.energy_costs[self.starts[fine]]
+        in_all = shunning[never] - free[fine]
+        is_a_choice = (in_all > 0) & (in_all < self._shunned / 2)
+        return np.where(is_a_choice, in_energy, 0), np.where(is_a_choice, in_all, 0)
+
+    @cached_property
+    def _as_assumed(self) -> Floats:
+        return self.totals()
+
+    @cached_property
+    def _costs(self) -> dict[str, float]:
+        beliefs = self.weeks.situation.beliefs
+
+        def assumed(preference: Preference) -> float:
+            return self._shunned if beliefs.guards_the_night(preference) else beliefs.prior(preference).mean
+
+        return {each.id: assumed(each) if (cost := beliefs.cost(each)) is None else cost for each in self.preferences}
+
+    @property
+    def _shunned(self) -> float:
+        return SHUNNED * self.weeks.situation.home.scale
+
+    def _is_excused(self, preference: Preference) -> bool:
+        """Whether a start on the spot does not pay it."""
+        beliefs = self.weeks.situation.beliefs
+        return beliefs.cost(preference) is None and beliefs.is_shown_by_use(preference)
+
+    @cached_property
+    def _is_on_the_spot(self) -> Mask:
+        return np.asarray(self.is_requested & (self.starts == -(-self.loaded[:, None] // 15)))
 
     @cached_property
     def starts(self) -> Slots:
@@ -164,11 +206,9 @@ class Replay:
 
     def touches(self, preference: Preference) -> Mask:
         """Whether a start in each slot of the horizon overlaps its hours."""
-        first = first_minutes_of(preference, self.weeks.horizon, self.weeks.situation.home.zone)
-        touched = np.zeros(len(first), dtype=bool)
-        for step, minutes in enumerate(step_minutes(self.device)):
-            touched[: len(first) - step] |= first[step:] < minutes
-        return touched
+        assert preference.between
+        zone = self.weeks.situation.home.zone
+        return _touching(preference.between, preference.on_days, self.device.duration, self.weeks.horizon, zone)
 
     @cached_property
     def _pays(self) -> dict[str, Mask]:
@@ -176,8 +216,18 @@ class Replay:
         pays = {preference.id: self.touches(preference) for preference in self.preferences}
         for preference in self.preferences:
             for twin in self.weeks.situation.beliefs.own_twins(preference):
-                pays[preference.id] &= ~pays[twin.id]
+                pays[preference.id] = pays[preference.id] & ~pays[twin.id]
         return pays
+
+
+@lru_cache(maxsize=256)
+def _touching(between: tuple[time, time], days: Days, minutes: float, horizon: Horizon, zone: ZoneInfo) -> Mask:
+    first = first_minutes_of(Preference(id="any", device="any", between=between, days=days), horizon, zone)
+    touched = np.zeros(len(first), dtype=bool)
+    for step in range(math.ceil(minutes / 15)):
+        touched[: len(first) - step] |= first[step:] < min(minutes - 15 * step, 15)
+    touched.flags.writeable = False
+    return touched
 
 
 def _supply_over(horizon: Horizon, situation: Situation) -> Supply:
@@ -196,14 +246,24 @@ def _loadings(situation: Situation, device: Device) -> tuple[int, ...]:
         return tuple((at + round(leader.duration)) % MINUTES_PER_WEEK for at in _loadings(situation, leader))
     if not device.on_request:
         return ()
-    if seen := situation.record(device.id).loaded_at:
+    seen = situation.record(device.id).loaded_at
+    if len(seen) >= LOADINGS_TRUSTED:
         return seen
-    if device.usual_start is not None:
-        times = [minute_of_day(device.usual_start)]
-    else:
-        room = max(minutes_between(device.earliest_start, device.finish_by) - device.duration, 0)
-        times = [minute_of_day(device.earliest_start) + int(room * eighth / 8) for eighth in range(8)]
-    return tuple(day * MINUTES_PER_DAY + at % MINUTES_PER_DAY for day in range(7) for at in times)
+    times = _guessed_times(situation.home.device(device.id) or device)
+    guessed = tuple(day * MINUTES_PER_DAY + at for day in range(7) for at in times)
+    return guessed + seen * (len(guessed) // GUESS_WEIGHT)
+
+
+def _guessed_times(device: Device) -> list[int]:
+    """The usual start that the owner gave, else a spread over its waking hours. A preset's start gets half."""
+    usual = [] if device.usual_start is None else [minute_of_day(device.usual_start)] * GUESS_WEIGHT
+    if usual and not is_preset_time(device):
+        return usual
+    opens, closes = device.hours_on("mon")
+    room = max(minutes_between(opens, closes) - int(device.duration), 0)
+    starts = [(minute_of_day(opens) + late) % MINUTES_PER_DAY for late in range(0, room + 1, 15)]
+    waking = [start for start in starts if not NIGHT.holds(time(*divmod(start, 60)))] or starts
+    return usual + [waking[(2 * part + 1) * len(waking) // (2 * GUESS_WEIGHT)] for part in range(GUESS_WEIGHT)]
 
 
 @lru_cache(maxsize=256)

@@ -1,11 +1,21 @@
 """What an answer would have been worth in recent weeks."""
 
+import math
 from dataclasses import dataclass
 from statistics import fmean
+
+import numpy as np
+from babel.numbers import get_currency_precision
 
 from app.home.model import Home
 
 DAYS_A_MONTH = 30
+# The leading digits of a round amount, the roundest first.
+ROUND = (10, 50, 20, 30, 40, 15, 25, 60, 80, 70, 90)
+# An amount is well below a saving at this share of it.
+WELL_BELOW = 0.6
+# In euros: the amount to offer when no saving is known.
+BLIND_AMOUNT = 0.1
 
 
 @dataclass(frozen=True)
@@ -23,6 +33,31 @@ class Worth:
     def monthly(self) -> float:
         return self.mean * self.a_day * DAYS_A_MONTH
 
-    def dividing(self, home: Home) -> float:
-        """A round amount that some of the savings reach and others don't."""
-        return round(self.mean, 2)
+    def visible(self, home: Home) -> list[float]:
+        """The savings that don't round to nothing."""
+        least = _coin(home) / 2
+        return [saving for saving in self.savings if saving > least]
+
+    def dividing(self, home: Home, at_most: float = math.inf) -> float:
+        """A round amount that about half of the savings reach, so that it acts neither as "fine" nor as "never".
+
+        Jobs that save nothing don't count, since every answer treats them alike. If no round amount lies between the
+        savings, it is well below them. It is never less than the smallest coin.
+        """
+        savings = np.array(self.visible(home) or [BLIND_AMOUNT * home.scale / WELL_BELOW]).round(6)
+        amounts = _round_amounts(home, min(at_most, savings.max()))
+        reached = {amount: np.mean(savings > amount) for amount in amounts}
+        if between := [amount for amount in amounts if 0 < reached[amount] < 1]:
+            return min(between, key=lambda amount: round(abs(reached[amount] - 0.5), 1))
+        return max((amount for amount in amounts if amount <= WELL_BELOW * savings.min() + 1e-6), default=_coin(home))
+
+
+def _coin(home: Home) -> float:
+    return 10.0 ** -get_currency_precision(home.currency)
+
+
+def _round_amounts(home: Home, most: float) -> list[float]:
+    """Those that coins can pay, the roundest first."""
+    per_unit = 10 ** get_currency_precision(home.currency)
+    tenths = (digits * 10**power for digits in ROUND for power in range(10))
+    return [each // 10 / per_unit for each in tenths if each % 10 == 0 and each // 10 / per_unit <= most]

@@ -22,6 +22,9 @@ from app.store import jobs as stored
 from app.store.tables import DeviceRow, Document, JobRow
 from app.timing import DAY
 
+# How many of a device's jobs are looked through for hours in use, the first time.
+FIRST_LOOK = 400
+
 
 def save(session: Session, home: Home, before: Sequence[Job], after: Sequence[Job], now: datetime) -> bool:
     """Stores what differs. Returns whether anything did."""
@@ -63,13 +66,17 @@ def price(session: Session, home: Home, jobs: Iterable[Job]) -> None:
             session.get_one(JobRow, (home.id, job.id)).document = _document(job)
 
 
-def learn(session: Session, home: Home, device_id: str) -> bool:
-    """Brings a device's habits up to date. Returns whether that changes how it is planned."""
+def learn(session: Session, home: Home, device_id: str, changed: int = 0) -> bool:
+    """Brings a device's habits up to date. Returns whether that changes how it is planned.
+
+    `changed` is how many of its latest jobs may be new: readings can bring months of them at once.
+    """
     if not (device := home.device(device_id)):
         return False
     old = record(session, home.id, device_id)
-    jobs = [situation.job_of(row) for row in stored.latest(session, home.id, device_id, JOBS_KEPT)]
-    new = old.taught_by(jobs, device, home.zone).model_copy(update={"overruled": overrulings(jobs)})
+    count = max(changed, FIRST_LOOK if old.uses is None else JOBS_KEPT)
+    jobs = [situation.job_of(row) for row in stored.latest(session, home.id, device_id, count)]
+    new = old.taught_by(jobs, device, home.zone).model_copy(update={"overruled": overrulings(jobs[-JOBS_KEPT:])})
     keep(session, home.id, device_id, new)
     return _as_planned(new, device) != _as_planned(old, device)
 

@@ -51,8 +51,8 @@ class Desk:
     def save(self, before: list[Job], after: list[Job]) -> None:
         self.calls_for_a_plan |= books.save(self.session, self.known.home, before, after, self.now)
 
-    def learn(self, device_id: str) -> None:
-        self.calls_for_a_plan |= books.learn(self.session, self.known.home, device_id)
+    def learn(self, device_id: str, changed: int = 0) -> None:
+        self.calls_for_a_plan |= books.learn(self.session, self.known.home, device_id, changed)
 
     @contextmanager
     def files(self, device_id: str, since: datetime) -> Iterator[Files]:
@@ -63,7 +63,7 @@ class Desk:
         self.note(device_id, loose=tuple(files.loose))
         if files.jobs != before:
             self.save(before, files.jobs)
-            self.learn(device_id)
+            self.learn(device_id, len(files.jobs))
 
     def note(self, device_id: str, **changes: object) -> None:
         record = books.record(self.session, self.row.id, device_id)
