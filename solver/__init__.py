@@ -8,7 +8,7 @@ The names exported here are the package's public surface. Its modules are privat
 
 from solver.model import FORBIDDEN, KNOWN, Assignment, Costs, Problem, Table, Unknown
 from solver.prior import Discrete, Prior, Uniform
-from solver.protocol import Options, Progress, Question, Result, Search, resume, run
+from solver.protocol import Options, Progress, Question, Result, Search, Weighing, resume, run
 from solver.resource import Resource
 from solver.strategies import STRATEGIES, cheapest, search
 
@@ -30,6 +30,7 @@ __all__ = [
     "Table",
     "Uniform",
     "Unknown",
+    "Weighing",
     "cheapest",
     "resume",
     "run",

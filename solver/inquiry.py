@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from solver.minimise import Factor, Minimiser, choose_order, minimiser
 from solver.model import FORBIDDEN, Assignment, Costs, Problem, Table, Unknown
-from solver.protocol import Options, Progress, Question, Result
+from solver.protocol import Options, Progress, Question, Result, Weighing
 from solver.work import Work
 
 Pricing = Callable[[Table], Costs]
@@ -26,6 +26,7 @@ class Inquiry:
         self.best: Assignment | None = None
         self.expanded = 0
         self.pruned = 0
+        self.weighings: list[Weighing] = []
         self._followers: list[tuple[Pricing, Callable[[int, Costs], None]]] = []
 
     def answered_or(self, estimate: Callable[[Unknown], float]) -> Pricing:
@@ -93,4 +94,4 @@ class Inquiry:
 
     def _progress(self) -> Progress:
         best_cost = None if self.best is None else self.expected_cost(self.best)
-        return Progress(best_cost, self.bother, self.expanded, self.pruned)
+        return Progress(best_cost, self.bother, self.expanded, self.pruned, tuple(self.weighings))

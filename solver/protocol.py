@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable, Generator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
 
 from solver.model import Assignment, Unknown
 
@@ -41,14 +42,36 @@ class Options:
         return (incumbent - self.epsilon) / self.w
 
 
+class Weighing(NamedTuple):
+    """What `value` made of an unknown. Asking pays if the expected `gain` is above the `hurdle`.
+
+    The hurdle is the bother, or more if that is next to nothing or the search is not exact. The `basis` is:
+    - "search": a search of its own found the gain;
+    - "cutoff": that search ended once the unknown could not be the one to ask;
+    - "bound": a bound showed the same, with no search;
+    - "limit": the work ran out before its turn.
+
+    On any basis but the first, `gain` is an upper bound.
+    """
+
+    unknown: Unknown
+    gain: float
+    hurdle: float
+    basis: Literal["search", "cutoff", "bound", "limit"]
+
+
 @dataclass(frozen=True)
 class Progress:
-    """How far a search has come. `best_cost` is the constraint cost of its best solution, if it has one."""
+    """How far a search has come. `best_cost` is the constraint cost of its best solution, if it has one.
+
+    `weighings` are of the unknowns that were open when `value` last chose. Other strategies give none.
+    """
 
     best_cost: float | None
     bother_cost: float
     expanded: int
     pruned: int
+    weighings: tuple[Weighing, ...] = field(default=(), repr=False, compare=False)
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 from solver.inquiry import Inquiry
 from solver.minimise import Minimiser, Solution
 from solver.model import FORBIDDEN, Unknown
-from solver.protocol import Search
+from solver.protocol import Search, Weighing
 
 # No question counts as bothering less than this share of the mean, which stops free ones being asked for crumbs.
 LEAST_BOTHER = 0.05
@@ -46,6 +46,7 @@ def value(inquiry: Inquiry) -> Search:
             if not (unknown := _most_worth_asking(inquiry, ahead, solution)):
                 break
             yield from inquiry.ask(unknown)
+            inquiry.weighings.clear()
     return inquiry.settle()
 
 
@@ -62,22 +63,26 @@ def gain(unknown: Unknown, threshold: float) -> float:
 
 def _most_worth_asking(inquiry: Inquiry, engine: Minimiser, best: Solution) -> Unknown | None:
     """The unknown that gains most for its bother. Bounds spare most candidates a search of their own."""
-    chosen, to_beat = None, 1.0
+    chosen, to_beat, note = None, 1.0, inquiry.weighings.append
     for candidate in sorted(_candidates(inquiry, engine, best), key=lambda candidate: -candidate.promise):
-        if candidate.promise <= to_beat or inquiry.work.must_stop():
+        unknown, hurdle, is_beaten = candidate.unknown, candidate.hurdle, candidate.promise <= to_beat
+        if is_beaten or inquiry.work.must_stop():
             inquiry.pruned += 1
+            note(Weighing(unknown, candidate.promise * hurdle, hurdle, "bound" if is_beaten else "limit"))
             continue
         inquiry.expanded += 1
-        unknown, price = candidate.unknown, _price_looking_ahead(candidate.unknown)
+        price = _price_looking_ahead(unknown)
         if candidate.in_best:
             below = best.cost - price + max(unknown.assumed, unknown.prior.high)
         else:
-            below = best.cost + price - unknown.prior.reservation(to_beat * candidate.hurdle)
+            below = best.cost + price - unknown.prior.reservation(to_beat * hurdle)
         margin = engine.least_within(candidate.table, candidate.rivals, below) - best.cost
         if margin == FORBIDDEN and not candidate.in_best:
+            note(Weighing(unknown, to_beat * hurdle, hurdle, "cutoff"))
             continue
-        worth = gain(unknown, price + margin if candidate.in_best else price - margin) / candidate.hurdle
-        if worth > to_beat:
+        gained = gain(unknown, price + margin if candidate.in_best else price - margin)
+        note(Weighing(unknown, gained, hurdle, "search"))
+        if (worth := gained / hurdle) > to_beat:
             chosen, to_beat = unknown, worth
     return chosen
 
