@@ -12,9 +12,10 @@ from app.problems.reading import Experiment, named, parse_problem
 from app.problems.spec import SearchSettings, Tuning
 from app.schema import GivenAnswer, validated
 from app.services.homes import homes
-from app.services.searches import lab
+from app.services.searches import lab, of_a_home
 from app.web.forms import Form, Posted
 from app.web.page import AnyPage, InHome, Page
+from app.web.search_charts import domain_charts
 
 router = APIRouter(prefix="/lab")
 
@@ -36,7 +37,9 @@ def start_experiment(page: AnyPage, form: Posted) -> Response:
 
 @router.get("/homes/{home_id}")
 def home_search(page: InHome) -> Response:
-    return page.render("lab/home.html")
+    look = of_a_home.look(page.ctx, page.home.id)
+    charts = domain_charts(look.insight, look.situation, page.words) if look.insight else []
+    return page.render("lab/home.html", look=look, insight=look.insight, charts=charts)
 
 
 @router.get("/{search_id}")
