@@ -71,6 +71,9 @@ def test_no_page_has_a_serious_fault(serve, visit):
         page.goto(f"{whole}/{path}")
         check()
 
+    page.goto(f"/lab{whole}")
+    check()
+
     page.goto(f"{home}/prices")
     page.get_by_label("Price file").set_input_files(FIXTURES / "nordpool.json")
     press("Upload")

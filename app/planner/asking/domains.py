@@ -1,6 +1,5 @@
 """A job's variable, laid out by the time at which each of its values starts."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal, NamedTuple, Self
@@ -63,6 +62,6 @@ class Domain:
 
         values, chosen = range(variable.schedules.left_out), assignment[index]
         worst_first = sorted(values, key=lambda value: (value != chosen, is_barred[value], costs[value]), reverse=True)
-        by_slot: Mapping[int, int] = {variable.schedules.starts.item(value): value for value in worst_first}
+        by_slot = {variable.schedules.starts.item(value): value for value in worst_first}
         starts = [start(by_slot[slot]) for slot in sorted(by_slot)]
         return cls(variable.device, len(values), starts, start(chosen) if chosen in values else None)

@@ -42,7 +42,6 @@ class Switch(NamedTuple):
 class Pick(NamedTuple):
     """What a strategy asks first. With no question, it `is_proven` unless its work ran out."""
 
-    strategy: str
     question: Ask | None
     is_proven: bool
     progress: solver.Progress
@@ -52,9 +51,9 @@ class Pick(NamedTuple):
 class Insight:
     """Plain data, which can come from another process. `jobs`, `openings` and `unknowns` count all that there are."""
 
-    own: Pick
+    strategy: str
     stopped_at: solver.Unknown | None
-    picks: list[Pick]
+    picks: Mapping[str, Pick]
     domains: list[Domain]
     switches: list[Switch]
     weighed: list[Weighed]
@@ -74,9 +73,9 @@ class Insight:
         stops = {name: state.unknown for name, state in states.items() if isinstance(state, solver.Question)}
         asks = {unknown.id: asking.ask_about(unknown) for unknown in {u.id: u for u in stops.values()}.values()}
         picks = {
-            name: Pick(name, asks[stops[name].id], True, state.progress)
+            name: Pick(asks[stops[name].id], True, state.progress)
             if isinstance(state, solver.Question)
-            else Pick(name, None, state.proven, state.progress)
+            else Pick(None, state.proven, state.progress)
             for name, state in states.items()
         }
         titles = _titles(asking)
@@ -86,9 +85,9 @@ class Insight:
         jobs = _jobs_by_rank(asking, rank)
         openings = sorted(asking.openings, key=lambda opening: rank.get(opening.id, len(rank)))
         return cls(
-            own=picks[strategy],
+            strategy=strategy,
             stopped_at=stopped_at,
-            picks=sorted(reversed(picks.values()), key=lambda pick: pick.strategy != strategy),
+            picks=picks,
             domains=[Domain.of(placement, index, asking.problem) for index in jobs[:MOST_VARIABLES] if placement],
             switches=[Switch(opening.id, opening.title, opening.saving) for opening in openings[:MOST_VARIABLES]],
             weighed=weighed[:MOST_UNKNOWNS],
@@ -99,6 +98,10 @@ class Insight:
             is_ahead=asking.is_ahead,
             are_urgent=asking.are_urgent,
         )
+
+    @property
+    def own(self) -> Pick:
+        return self.picks[self.strategy]
 
     @property
     def uses(self) -> float | None:

@@ -1,0 +1,149 @@
+"""“Why this question?”, and a home's own search in the Lab."""
+
+import html
+import pickle
+import re
+import sqlite3
+from contextlib import closing
+
+import pytest
+
+import solver
+from app.planner.asking.insight import MOST_UNKNOWNS, MOST_VARIABLES
+from app.services.searches.of_a_home import look
+from app.store.database import FILE_NAME
+from tests.conftest import browser_of
+from tests.samples import NIGHT_TARIFF, asking_home, at, cycle, home, hours
+
+
+def text_of(reply):
+    assert reply.status_code == 200
+    return " ".join(html.unescape(re.sub(r"<[^>]*>", "", reply.text)).split())
+
+
+def choosy_home(**fields):
+    """Each of three devices saves €0.30 a kWh before 06:00. Nobody has been asked about that."""
+    devices = [
+        cycle(name, ("19:00", "07:00"), power_kw=kw) for name, kw in (("washer", 3), ("dryer", 2), ("fan", 0.001))
+    ]
+    rules = [hours(device["id"], "00:00", "06:00") for device in devices]
+    rules += [hours("washer", "19:00", "20:00", "never"), hours("dryer", "21:00", "22:00", 0.25)]
+    return home(*devices, **{"tariff": NIGHT_TARIFF, "preferences": rules, **fields})
+
+
+@pytest.fixture
+def seen(app):
+    return lambda path: look(app.state.ctx, path.removeprefix("/homes/"))
+
+
+@pytest.mark.parametrize("strategy", solver.STRATEGIES)
+def test_each_strategy_is_shown_with_the_question_that_it_really_asks(web, api, create, seen, strategy):
+    own, other = create(choosy_home(strategy=strategy)), create(choosy_home())
+    asked = api.get(f"{own}/plan").json()["question"]
+    assert seen(other).insight.picks[strategy].question.preference == asked["preference"]
+    page = text_of(web.get(f"/lab{own}"))
+    assert f"It stopped at this “?” {asked['text']}" in page
+    assert page.count("Nodes:") == len(solver.STRATEGIES)
+    assert "The open question is" not in page
+    assert ("doesn’t compare the two" in page) == (strategy != "value")
+
+
+def test_a_job_is_shown_with_the_cost_of_each_start_and_what_lies_over_it(web, create, seen):
+    path = create(choosy_home())
+    domains = {domain.device.id: domain for domain in seen(path).insight.domains}
+    washer, dryer = ({start.at: start[1:] for start in domains[name].starts} for name in ("washer", "dryer"))
+    assert (min(washer), max(washer), len(washer)) == (at("19:00"), at("2026-01-15T06:00"), 45)
+    assert washer[at("19:45")] == (pytest.approx(1.2), "never", set())
+    assert washer[at("23:00")] == (pytest.approx(1.2), None, set())
+    assert washer[at("2026-01-15T01:00")] == (pytest.approx(0.3), None, {"washer-00"})
+    assert dryer[at("21:00")] == (pytest.approx(0.8 + 0.25), None, set())
+    assert "41 starts, from €0.30 to €1.20." in (page := text_of(web.get(f"/lab{path}")))
+    assert "A “never” forbids 4 starts." in page
+
+
+def test_the_chosen_start_is_the_plans_and_the_limit_bars_others(api, create, seen):
+    path = create(choosy_home(power_limit_kw=4))
+    planned = {run["device"]: at(run["start"]) for run in api.get(f"{path}/plan").json()["runs"]}
+    domains = {domain.device.id: domain for domain in seen(path).insight.domains}
+    assert {name: domain.chosen.at for name, domain in domains.items()} == planned
+    assert {start.at: start.barred for start in domains["dryer"].starts}[planned["washer"]] == "clash"
+
+
+def test_each_other_unknown_says_why_it_was_passed_over(create, seen):
+    weighed = {each.id: each for each in seen(create(choosy_home())).insight.weighed}
+    assert weighed["washer-00"].verdict == "asked"
+    assert weighed["dryer-00"].verdict in ("second", "outdone")
+    assert weighed["fan-00"].verdict in ("ruled out", "not worth it")
+    assert weighed["dryer-00"].gain > weighed["dryer-00"].bother > weighed["fan-00"].gain
+
+
+def test_bother_is_spread_over_the_uses_and_shown_in_the_homes_currency(web, create):
+    page = text_of(web.get(f"/lab{create(choosy_home(currency='GBP', bother=0.42))}"))
+    assert re.search(r"£0\.42 of bother\. The answer should serve about 21 times .* £0\.020 for each use", page)
+    assert "€" not in page
+
+
+def test_looking_stores_nothing_even_when_the_plan_is_stale(web, create, clock, tmp_path):
+    def stored():
+        with closing(sqlite3.connect(tmp_path / "data" / FILE_NAME)) as database:
+            return list(database.iterdump())
+
+    path = create(asking_home())
+    clock.advance(days=2)
+    web.get("/lab")
+    before = stored()
+    assert "It stopped at" in text_of(web.get(f"/lab{path}"))
+    assert stored() == before != []
+
+
+@pytest.mark.parametrize(("dryer", "instead"), [("?", "another"), (0, "nothing")])
+def test_a_search_that_has_moved_on_from_the_open_question_says_so(web, api, create, clock, dryer, instead):
+    cheap = [{"between": between, "price": 0.1} for between in (["12:00", "14:00"], ["00:00", "06:00"])]
+    devices = [cycle("washer", ("12:00", "23:00"), power_kw=2, usual_start="20:00"), cycle("dryer", ("19:00", "07:00"))]
+    rules = [hours("washer", "12:00", "14:00"), hours("dryer", "00:00", "06:00", dryer)]
+    path = create(home(*devices, tariff={"price": 0.4, "bands": cheap}, preferences=rules))
+    asked = api.get(f"{path}/plan").json()["question"]
+    assert asked["device"] == "washer"
+    clock.advance(hours=3)
+    page = text_of(web.get(f"/lab{path}"))
+    assert f"The open question is “{asked['text']}” A plan made now would ask {instead}" in page
+
+
+def test_a_home_that_may_be_asked_again_says_that_no_question_is_open(web, api, create, clock):
+    path = create(choosy_home(questions_per_day=1))
+    api.post(f"{path}/answers", json={"question_id": api.get(f"{path}/plan").json()["question"]["id"], "cost": 0})
+    assert "has had its questions for today" in text_of(web.get(f"/lab{path}"))
+    clock.advance(days=1)
+    assert "No question is open." in text_of(web.get(f"/lab{path}"))
+
+
+@pytest.mark.parametrize("document", [home(), home(cycle()), choosy_home(bother=1000)], ids=["empty", "known", "dear"])
+def test_a_home_with_no_question_has_a_page_too(web, create, document):
+    assert "It stops at no “?”" in text_of(web.get(f"/lab{create(document)}"))
+
+
+def test_a_large_home_shows_only_what_is_nearest_to_being_asked(web, create, seen):
+    devices = [cycle(f"d{n}", ("19:00", "07:00"), power_kw=1 + n / 20) for n in range(30)]
+    rules = [hours(device["id"], "00:00", "06:00") for device in devices]
+    insight = seen(path := create(home(*devices, tariff=NIGHT_TARIFF, preferences=rules))).insight
+    assert (len(insight.domains), len(insight.weighed)) == (MOST_VARIABLES, MOST_UNKNOWNS)
+    assert insight.domains[0].device.id == insight.own.question.device
+    assert pickle.loads(pickle.dumps(insight)) == insight
+    assert f"These are {MOST_VARIABLES} of 30 jobs" in text_of(web.get(f"/lab{path}"))
+
+
+def test_names_stay_text(web, create):
+    document = choosy_home(name="<i>Home {x} %(y)s")
+    document["devices"][0]["name"] = "<i>Tub (a–<i>) %(y)s"
+    path = create(document)
+    for page in (web.get("/lab"), web.get(f"/lab{path}")):
+        assert "<i>" not in page.text
+        assert document["name"] in text_of(page)
+    assert f"? {document['devices'][0]['name']} between" in text_of(page)
+
+
+def test_it_needs_a_login_and_a_home_and_the_lab_links_to_it(app, web, create):
+    path = f"/lab{create(asking_home())}"
+    assert browser_of(app).get(path).url.path == "/login"
+    assert web.get("/lab/homes/nobody").status_code == 404
+    assert f'href="{path}"' in web.get("/lab").text
