@@ -1,6 +1,6 @@
 """What a plan expects of the stores and of the meter. The next plan goes on from it, unless a reading knows more."""
 
-from datetime import datetime
+from datetime import date, datetime
 from typing import Literal
 
 import numpy as np
@@ -43,6 +43,34 @@ class Hygiene(Model):
     failed_at: datetime | None = None
 
 
+class Widening(Model):
+    """One day on which an answer widens a range. `saving` is an estimate, for all of its `spans` together."""
+
+    key: str
+    cost: float
+    day: date
+    spans: tuple[Window, ...]
+    saving: float
+    # When the level first leaves the owner's range, and what is said of that while it lies ahead.
+    used_at: datetime | None = None
+    said: Message | None = None
+
+    def saved(self, start: datetime, end: datetime) -> float:
+        """The share of the saving that falls between these."""
+        within = sum(max((min(end, s.closes) - max(start, s.opens)) / QUARTER, 0) for s in self.spans)
+        return self.saving * within / sum((s.closes - s.opens) / QUARTER for s in self.spans) if self.used_at else 0
+
+
+class Widened(Model):
+    """A range as the household's answers leave it, for each slot."""
+
+    low: tuple[float, ...]
+    high: tuple[float, ...]
+    days: tuple[Widening, ...]
+    # What was saved until then has been counted. It is the plan's start, unless the clock was put back.
+    counted_until: datetime
+
+
 class Course(Model):
     """One store's plan. `kw` has a value for each slot, and `levels` one for each of their edges."""
 
@@ -58,6 +86,7 @@ class Course(Model):
     # At the edges of the last few hours, so that a reading that comes late can be carried on.
     earlier_levels: tuple[float, ...] = ()
     hygiene: Hygiene | None = None
+    widened: Widened | None = None
 
     def is_behind(self, reading: Level) -> bool:
         return reading != self.reading and reading.at >= (self.typed_at or reading.at)

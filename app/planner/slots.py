@@ -10,6 +10,7 @@ from app.home.stores import Battery
 from app.home.words import Words
 from app.jobs.model import Job
 from app.jobs.steps import steady_parts
+from app.messages import Message
 from app.planner.outlook import Course, Mode, Outlook
 from app.planner.schedules import Floats, Load
 from app.schema import Model
@@ -41,6 +42,7 @@ class StorePlan(Model):
     temperature_c: float | None = Field(description="Of a house or a tank, now.")
     phases: list[StorePhase] = Field(description="The one under way comes first.")
     note: str | None = Field(description="Why its range can't be held, or what had to be guessed.")
+    widened: list[str] = Field([], description="For each answer that lets it leave its range: when it next does.")
 
 
 def shown_stores(outlook: Outlook, words: Words) -> list[StorePlan]:
@@ -56,7 +58,16 @@ def _shown_store(course: Course, outlook: Outlook, words: Words) -> StorePlan:
         temperature_c=None if is_battery else level,
         phases=[StorePhase.model_validate(vars(phase) | {"why": words.say(phase.why)}) for phase in ahead],
         note=course.note and words.say(course.note),
+        widened=[words.say(said) for said in _next_uses(course, words.now)],
     )
+
+
+def _next_uses(course: Course, now: datetime) -> list[Message]:
+    first: dict[str, Message] = {}
+    for day in course.widened.days if course.widened else ():
+        if day.said and day.spans[-1].closes > now:
+            first.setdefault(day.key, day.said)
+    return list(first.values())
 
 
 def shown_slots(jobs: Sequence[Job], outlook: Outlook | None, made_at: datetime, now: datetime) -> list[Slot]:

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from app.home.stores import Battery, Heated
+from app.planner.joint.heated import range_of
 from app.planner.outlook import Course, Outlook
 from app.planner.schedules import Floats
-from app.prices.hours import by_minute
 from app.web.charts import PriceChart
 
 
@@ -33,9 +33,11 @@ class LevelChart:
         """The lowest and the highest level in each slot."""
         store, horizon, zone = self.course.device, self.prices.curve.horizon, self.prices.words.home.zone
         if isinstance(store, Heated):
-            lows = by_minute(store.min_c, [(hours, hours.min_c) for hours in store.ranges], horizon, zone)
-            highs = by_minute(store.max_c, [(hours, hours.max_c) for hours in store.ranges], horizon, zone)
-            return lows.max(axis=1), highs.max(axis=1)
+            lows, highs = range_of(store, horizon, zone)
+            if widened := self.course.widened:
+                lows = horizon.taking(np.array(widened.low), self.outlook.horizon, lows)
+                highs = horizon.taking(np.array(widened.high), self.outlook.horizon, highs)
+            return lows, highs
         assert isinstance(store, Battery)
         return np.full(horizon.slots, store.min_percent), np.full(horizon.slots, store.max_percent)
 

@@ -107,7 +107,7 @@ def test_every_strategy_asks_in_a_whole_home(strategy):
     dryer, car = asking_home()["devices"][1], charge(min_power_kw=0.5)
     stores = BATTERY | {"wear_per_kwh": 0.25}, HOUSE, TANK
     made = plan(dryer, car, *stores, preferences=None, strategy=strategy, power_limit_kw=9)
-    assert made.question.preference.startswith("dryer-")
+    assert made.question.preference.startswith(("dryer-", "house-"))
     assert made.unplanned == []
 
 
@@ -229,3 +229,12 @@ def test_a_grid_fee_may_differ_by_month():
         return plan(cycle(), tariff=None, fees=fees, known={"prices": series(0.1)}).energy_cost
 
     assert (cost([1, 2, 3]), cost([4, 5, 6])) == pytest.approx((0.3, 0.1))
+
+
+def test_a_short_rest_inside_a_heat_phase_holds_the_thermostat_back():
+    oven = cycle("oven", ("02:00", "02:30"), minutes=30, power_kw=4)
+    outlook = make_plan(situation(HOUSE | {"power_kw": 1.6}, oven, power_limit_kw=4)).summary.outlook
+    (course,) = outlook.courses
+    assert (course.phases[0].mode, course.phases[0].end, course.kw[8:10]) == ("heat", at("06:00"), (0, 0))
+    assert outlook.stair(course, course.phases[0], at("01:00"))[1] == at("02:00")
+    assert outlook.stair(course, course.phases[0], at("02:00"))[0] < outlook.level_at(course, at("02:00"))

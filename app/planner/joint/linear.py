@@ -7,14 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from app.home.stores import Heated
 from app.planner.commitments import Commitment
-from app.planner.flows import BatteryFlow, Flows, HeatFlow, Solution
+from app.planner.flows import BatteryFlow, Flows, Solution
 from app.planner.joint.charges import ChargeModel, deadline_of
 from app.planner.joint.peaks import Peaks
 from app.planner.joint.phases import course_of
 from app.planner.joint.stage import Stage
 from app.planner.joint.stores import StoreModel
-from app.planner.outlook import Outlook
+from app.planner.outlook import Course, Outlook
 from app.planner.placement import Placement
 from app.planner.schedules import Floats, Load
 from app.planner.situation import Situation
@@ -97,14 +98,15 @@ class Linear:
     def outlook(self, solution: Solution, drawn: Drawn) -> Outlook:
         grid, true, peaks = self.stage.grid, self.true_prices(solution, drawn), self._peaks
         powers = solution.power[: len(self.stores)]
+        courses = tuple(course_of(*each, solution.net) for each in zip(self.stores, powers, strict=True))
         outlook = Outlook(
             start=self.stage.situation.now,
             grid_kw=_short(solution.net.clip(min=-grid.export_limit)),
             prices=_short(true.prices),
             spare_kwh=_short(true.spare),
             free_kw=None if true.free_kw is None else _short(true.free_kw),
-            courses=tuple(course_of(*each, solution.net) for each in zip(self.stores, powers, strict=True)),
-            tight_slots=self._tight_slots(solution, drawn),
+            courses=courses,
+            tight_slots=self._tight_slots(solution, drawn, courses),
             peak_cost=round(peaks.cost(solution.net), 4) if peaks else 0,
             peaks=peaks.so_far if peaks else {},
             earlier_kw=peaks.earlier_kw if peaks else (),
@@ -114,9 +116,15 @@ class Linear:
         added = self.stage.scale * (grid.bill(solution.net) - grid.bill(grid.load)) - jobs_cost
         return outlook.model_copy(update={"stores_costs": tuple(added.round(9).tolist())})
 
-    def _tight_slots(self, solution: Solution, drawn: Drawn) -> tuple[int, ...]:
-        flows = zip((store.flow for store in self.stores), solution.power, strict=False)
-        unused = sum((flow.power_kw - kw) * (kw > 0) for flow, kw in flows if isinstance(flow, HeatFlow))
+    def _tight_slots(self, solution: Solution, drawn: Drawn, courses: Sequence[Course]) -> tuple[int, ...]:
+        horizon = self.stage.horizon
+        unused = np.zeros(horizon.slots)
+        for course in (course for course in courses if isinstance(course.device, Heated)):
+            may_draw = np.array(course.kw) > 0
+            # A short rest may be hidden in such a phase, and a thermostat would heat straight through it.
+            for phase in (phase for phase in course.phases if phase.mode == "heat"):
+                may_draw[horizon.slot_of(phase.start) : horizon.slot_of(phase.end)] = True
+            unused += (course.device.power_kw - np.array(course.kw)) * may_draw
         room = self.stage.grid.room - drawn.highest - solution.power.sum(axis=0)
         return tuple(np.flatnonzero(unused > np.minimum(room, solution.free_kw - solution.net).clip(0) + 0.01).tolist())
 

@@ -1,35 +1,24 @@
 """A home's stores as parts of the linear program."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
 
 import numpy as np
 
-from app.home.stores import (
-    HYGIENE_C,
-    KWH_PER_LITRE_AND_K,
-    MAINS_C,
-    TANK_ROOM_C,
-    TAP_C,
-    Battery,
-    Heating,
-    Store,
-    Tank,
-)
+from app.home.stores import HYGIENE_C, Battery, Store, Tank
 from app.jobs.levels import Level
 from app.planner.flows import BatteryFlow, HeatFlow
+from app.planner.joint.heated import heat_flow
 from app.planner.joint.hygiene import Disinfection
 from app.planner.joint.stage import SLOTS_A_DAY, Stage
+from app.planner.joint.widening import Widener
 from app.planner.outlook import Course
 from app.planner.schedules import Floats
 from app.prices.curve import is_recent
-from app.prices.hours import by_minute
-from app.timing import Horizon, day_name, instant
+from app.timing import Horizon
 
-# For a home that has neither a forecast nor a reading.
-GUESSED_OUTDOOR_C = 8
 # In euros for a kWh. A load that was only learned is often wrong, and buying for a thin gain then loses.
 CAUTION = 0.03
 # A battery that is up to this many points below its reserve is filled within a day, and not at any price.
@@ -44,7 +33,7 @@ class StoreModel:
 
     @cached_property
     def flow(self) -> BatteryFlow | HeatFlow:
-        return self._battery(self.store) if isinstance(self.store, Battery) else self._heated(self.store)
+        return self._battery(self.store) if isinstance(self.store, Battery) else self._heated()
 
     def levels(self, power: Floats) -> Floats:
         """In percent or °C."""
@@ -118,29 +107,31 @@ class StoreModel:
             caution=CAUTION * (situation.house.weekly_load_kw is not None and not is_recent(situation.load, horizon)),
         )
 
-    def _heated(self, store: Heating | Tank) -> HeatFlow:
-        situation, horizon = self.stage.situation, self.stage.horizon
-        zone, learned = situation.home.zone, situation.record(store.id) if store.learn else None
-        outdoor = np.full(horizon.slots, float(GUESSED_OUTDOOR_C)) if self.outdoor is None else self.outdoor
-        cop = store.cop_at(outdoor)
-        low = by_minute(store.min_c, [(each, each.min_c) for each in store.ranges], horizon, zone).max(axis=1)
-        high = by_minute(store.max_c, [(each, each.max_c) for each in store.ranges], horizon, zone).max(axis=1)
+    @cached_property
+    def as_set(self) -> HeatFlow:
+        """Of a house or a tank, with the owner's own range."""
+        assert not isinstance(self.store, Battery)
+        return heat_flow(self.store, self.stage.situation, self.stage.horizon)
+
+    @cached_property
+    def widener(self) -> Widener:
+        assert not isinstance(self.store, Battery)
+        return Widener(self.store, self.stage, self.as_set, self._before)
+
+    def _heated(self) -> HeatFlow:
+        flow, (low, high) = self.as_set, self.widener.range.copy()
         if self.hygiene_step is not None:
             low[self.hygiene_step] = max(low[self.hygiene_step], HYGIENE_C)
-        is_tank = isinstance(store, Tank)
-        return HeatFlow(
+        return replace(
+            flow,
             start=self._start,
             low=low,
             high=np.maximum(high, low),
             must_reach=self.hygiene_step,
             begun_kw=self._begun_kw,
-            power_kw=store.power_kw,
-            cop=cop,
-            loss=(learned and learned.loss_kw_per_k) or store.loss,
-            mass=(learned and learned.mass_kwh_per_k) or store.mass,
-            around=np.full(horizon.slots, float(TANK_ROOM_C)) if is_tank else outdoor,
-            drawn=self._drawn(store) if isinstance(store, Tank) else np.zeros(horizon.slots),
-            worth=self.stage.later_price / cop.max(),
+            # A draw is spread over its quarter hour, so some of the first may be past.
+            drawn=flow.drawn * 4 * self.stage.grid.hours,
+            worth=self.stage.later_price / flow.cop.max(),
         )
 
     @property
@@ -154,18 +145,6 @@ class StoreModel:
         has_begun = max(outlook.start, horizon.start) < situation.now < outlook.horizon.end
         is_too_warm = self._start > outlook.level_at(before, situation.now) + 1
         return before.kw[outlook.horizon.slot_of(situation.now)] if has_begun and not is_too_warm else 0
-
-    def _drawn(self, tank: Tank) -> Floats:
-        """A draw is spread over its quarter hour."""
-        horizon, zone = self.stage.horizon, self.stage.situation.home.zone
-        litres = np.zeros(horizon.slots)
-        for day in sorted(set(horizon.days(zone))):
-            for draw in tank.daily_draws:
-                if day_name(day) in draw.days and 0 <= (slot := horizon.slot_of(instant(day, draw.at, zone))) < len(
-                    litres
-                ):
-                    litres[slot] += draw.litres
-        return litres * KWH_PER_LITRE_AND_K * (TAP_C - MAINS_C) * 4 * self.stage.grid.hours
 
     @cached_property
     def disinfection(self) -> Disinfection | None:

@@ -15,9 +15,9 @@ from app.home.words import Words
 from app.jobs.model import Job
 from app.jobs.steps import steps_within
 from app.messages import Message, _
+from app.planner.joint.heated import range_of
 from app.planner.outlook import Course, Mode, Outlook, Phase
 from app.planner.plan import Summary
-from app.prices.hours import by_minute
 from app.schema import Model
 from app.timing import Horizon
 
@@ -123,5 +123,5 @@ def _by_itself(store: Store, words: Words) -> Order:
     why = words.say(_("There is no plan for this time."))
     if isinstance(store, Battery):
         return Order(mode="follow", why=why)
-    ranges, quarter = [(hours, hours.min_c) for hours in store.ranges], Horizon.covering(words.now, words.now)
-    return Order(mode="keep", set_point_c=by_minute(store.min_c, ranges, quarter, words.home.zone).max(), why=why)
+    low, _high = range_of(store, Horizon.covering(words.now, words.now), words.home.zone)
+    return Order(mode="keep", set_point_c=low.item(0), why=why)

@@ -25,4 +25,5 @@ def course_of(model: StoreModel, power: Floats, net: Floats) -> Course:
         typed_at=model.typed_at,
         earlier_levels=model.earlier_levels,
         hygiene=model.disinfection.state if model.disinfection else None,
+        widened=model.widener.widened(told.levels) if isinstance(told, HeatTold) else None,
     )

@@ -8,12 +8,12 @@ import numpy as np
 from app.home.stores import Heating, Tank
 from app.messages import Message, _, celsius, moment, the
 from app.planner.flows import HeatFlow
+from app.planner.joint.heated import GUESSED_OUTDOOR_C, SOME_K
 from app.planner.joint.phases.told import SOME_KW, SOME_PRICE, Told, stretches
-from app.planner.joint.stores import GUESSED_OUTDOOR_C
 from app.planner.outlook import Mode, Phase
 
 # In kelvin. Less than these is not worth a sentence, and is not told to a thermostat.
-SOME_K, NOTICED_IN_A_TANK = 0.05, 0.5
+NOTICED_IN_A_TANK = 0.5
 FINEST_FOR_A_HOUSE, FINEST_FOR_A_TANK = 0.35, 1.5
 SHORTEST_REST = 3
 
@@ -30,7 +30,7 @@ class HeatTold(Told):
         for steps in stretches([(m, None if m == "heat" else c) for m, c in zip(modes, low.tolist(), strict=True)]):
             mode = modes[steps.start]
             set_point = max(low[steps].max(), self.levels[steps].max() if mode == "heat" else -np.inf)
-            yield self.phase(steps, mode, self._why(mode, steps), round(float(set_point), 1))
+            yield self.phase(steps, mode, self._with_leave(self._why(mode, steps), steps), round(float(set_point), 1))
 
     def _modes(self) -> list[Mode]:
         above = self.levels - self.flow.low
@@ -47,6 +47,17 @@ class HeatTold(Told):
             if is_storing[steps.start] and above[steps].max() >= finest:
                 modes[steps] = ["heat"] * (steps.stop - steps.start)
         return modes
+
+    def _with_leave(self, why: Message, steps: slice) -> Message:
+        """Says so, if the level is outside the owner's range because an answer allows it."""
+        own, levels = self.model.as_set, self.levels[steps]
+        low, high = self.model.widener.range[:, steps]
+        if (cooler := (low < own.low[steps]) & (levels < own.low[steps] - SOME_K)).any():
+            usual = celsius(own.low[steps][cooler].max())
+            return _("{why} You allowed it to go below {usual}.", why=why, usual=usual)
+        if (warmer := (high > own.high[steps]) & (levels > own.high[steps] + SOME_K) & (self.power[steps] > 0)).any():
+            return _("{why} You allowed it to go above {usual}.", why=why, usual=celsius(own.high[steps][warmer].min()))
+        return why
 
     def _why(self, mode: Mode, steps: slice) -> Message:
         low, now = self.flow.low, self.mean_price(steps)
