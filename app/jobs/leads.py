@@ -1,5 +1,6 @@
 """A device that runs after another, as a dryer does after a washer. Each job of that other device is a lead."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -55,7 +56,11 @@ class Leads:
         if not lead or not lead.has_run:
             return job.but(start_from=None, start_by=None)
         end, wait = lead.runs[-1].end, self.device.max_wait_minutes if job.origin == "schedule" else None
-        return job.but(start_from=end, start_by=None if wait is None else latest_start_after(end, wait))
+        start_by = None if wait is None else latest_start_after(end, wait)
+        if start_by and job.start_by and job.start_from == end and start_by < self.now <= job.start_by:
+            # It was waiting when a shorter wait came into force, so it starts at once.
+            start_by = ceil_quarter(self.now)
+        return job.but(start_from=end, start_by=start_by)
 
     def undone(self, job: Job) -> Job:
         """In a home with no hub, a job that was assumed to follow its lead can't have, if that has only now begun."""
@@ -65,28 +70,35 @@ class Leads:
             return reviewed(job.but(calls=(), runs=()), self.now)
         return job
 
-    def turns_after(self, lead: Job, own: list[Job]) -> list[Window]:
-        """The first window within a day that has room after the lead, and the next if the lead may run into it."""
+    def turns_after(self, lead: Job, own: list[Job], latest_end: Callable[[Window], datetime]) -> list[Window]:
+        """The first window within a day that has room after the lead, and the next if the lead may run into it.
+
+        An answer may let a window's job end after it closes. The lead's later deadline gives this device no more time.
+        """
         # An earlier load may have kept the device busy.
         zone, ready = self.home.zone, max([self._earliest_end(lead), *(job.runs[-1].end for job in own if job.has_run)])
-        turns = [turn for turn in windows.scheduled(self.device, self.home, ready) if turn.opens < ready + DAY]
-        roomy = [turn for turn in turns if ceil_quarter(max(turn.opens, ready)) + self.device.length <= turn.closes]
+        turns = [turn for turn in windows.scheduled(self.device, self.home, ready - DAY) if turn.opens < ready + DAY]
+        roomy = [t for t in turns if ceil_quarter(max(t.opens, ready)) + self.device.length <= latest_end(t)]
         if not roomy:
-            return turns[:1]
-        first, *later = roomy
-        is_overnight = local_day(lead.closes - MINUTE, zone) > local_day(lead.opens, zone)
-        reached = [t for t in later if t.opens < lead.closes or (is_overnight and first.closes < lead.closes)]
+            return [turn for turn in turns if turn.closes > ready][:1]
+        (first, *later), closes = roomy, lead.usual_closes or lead.closes
+        is_overnight = local_day(closes - MINUTE, zone) > local_day(lead.opens, zone)
+        reached = [t for t in later if t.opens < closes or (is_overnight and first.closes < closes)]
         return [first, *reached[:1]]
 
-    def requested(self, job: Job) -> Window:
+    def requested(self, job: Job, latest_end: Callable[[Window], datetime]) -> Window:
         """A request's window. With no deadline of its own, it takes a later one if its lead leaves no room."""
         request, zone, lead = job.facts[0], self.home.zone, self.of(job)
         window = windows.requested(self.device, zone, request)
         if not lead or request.closes or (ready := self._earliest_end(lead)) <= request.at:
             return window
-        if ceil_quarter(ready) + self.device.length <= window.closes:
+        if ceil_quarter(ready) + self.device.length <= latest_end(window):
             return window
         return windows.requested(self.device, zone, request.model_copy(update={"at": max(ready, window.closes)}))
+
+    def ready(self, job: Job) -> datetime:
+        """When the job could start, as far as its lead is concerned."""
+        return max(self.now, self._earliest_end(lead)) if (lead := self.of(job)) else self.now
 
     def _earliest_end(self, lead: Job) -> datetime:
         progress = life(lead, self.now)

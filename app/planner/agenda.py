@@ -2,10 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import partial
 from graphlib import TopologicalSorter
-from itertools import pairwise
+from itertools import islice, pairwise
 
 import numpy as np
 
@@ -16,11 +17,14 @@ from app.jobs.leads import Leads
 from app.jobs.life import life, reviewed
 from app.jobs.model import Job, Window
 from app.jobs.wishes import in_line
+from app.planner.grants import Grants
 from app.planner.schedules import first_minutes_of, touching, ways_to_run
 from app.planner.situation import Situation
+from app.planner.widening import Widening
 from app.timing import DAY, MINUTE, Horizon, ceil_quarter, local_day
 
 BETWEEN_LOADS = 5 * MINUTE
+KEPT_OF_A_DRAFT = ("id", "runs", "calls", "steps", "reasons", "credits", "start_from", "start_by")
 
 
 def agenda(situation: Situation) -> list[Job]:
@@ -67,6 +71,10 @@ def _called_off(job: Job, now: datetime) -> Job | None:
     return reviewed(job.after(Fact(event=Event.CANCELLED, at=now)), now) if life(job, now).has_begun else None
 
 
+def _between(turns: list[Window]) -> tuple[Window, ...]:
+    return tuple(Window(one.closes, other.opens) for one, other in pairwise(turns) if one.closes < other.opens)
+
+
 @dataclass
 class Ledger:
     """One device's recent jobs."""
@@ -75,6 +83,13 @@ class Ledger:
     device: Device
     jobs: list[Job]
     leads: Leads
+
+    def __post_init__(self) -> None:
+        grants = Grants(self.situation.beliefs)
+        if wait := grants.wait(self.device):
+            self.device = wait.applied_to(self.device)
+            self.leads = replace(self.leads, device=self.device)
+        self._widening = Widening(grants, self.device)
 
     def updated(self) -> list[Job]:
         self.jobs = [self.leads.undone(job) for job in self.jobs]
@@ -94,7 +109,10 @@ class Ledger:
             draft = next((draft for draft in drafts if draft.id == job.id), None)
             if job.opens >= self._now or self._still_fits(job) or (draft and self._may_go_on(job)):
                 return job
-            if draft and draft.window == job.window:
+            if draft and (draft.opens, draft.usual_closes or draft.closes) == (
+                job.opens,
+                job.usual_closes or job.closes,
+            ):
                 self.jobs.append(self._given_up(job))
         return None
 
@@ -108,7 +126,12 @@ class Ledger:
 
     def _is_a_draft(self, job: Job) -> bool:
         is_untouched = job.origin == "schedule" and job.state is State.WAITING and not job.facts
+        is_untouched &= not self._is_put_off(job)
         return is_untouched and not job.was_called(self._now) and not job.has_its_timer_set(self._now)
+
+    def _is_put_off(self, job: Job) -> bool:
+        """It has waited for a later deadline, and can no longer meet its usual one."""
+        return job.usual_closes is not None and ceil_quarter(self._now) + job.device.length > job.usual_closes
 
     def _as_things_are(self, job: Job) -> Job | None:
         """An open job follows edits of its device, as far as it still can."""
@@ -124,7 +147,9 @@ class Ledger:
             return reviewed(job, now) if progress.is_under_way or job.has_its_timer_set(now) else None
         job = reviewed(timed, now)
         is_being_retried = job.state in OFF and job.was_called(now) and not progress.hurried_at
-        if is_being_retried and not job.device.nature.can_pause and not self._still_fits(job, progress.left):
+        is_idle = job.state is State.WAITING and not (progress.hurried_at or job.has_its_timer_set(now))
+        may_lapse = is_being_retried or (is_idle and job.origin == "schedule" and self._is_put_off(job))
+        if may_lapse and not job.device.nature.can_pause and not self._still_fits(job, progress.left):
             return self._given_up(job)
         return job
 
@@ -134,17 +159,27 @@ class Ledger:
         if job.origin == "hand":
             return job
         if job.origin == "request":
-            window = job.wished(self.leads.requested(job))
-            return job.but(**window._asdict()) if window.closes > max(self._now, window.opens) else job
+            window = job.wished(self.leads.requested(job, partial(self._widening.kept_end, job)))
+            return self._within(job, window, gaps=())
         if self.device.on_request or not job.turn:
             return None
         turns = windows.scheduled(self.device, home, job.turn.opens - DAY)
         if not (turn := next((turn for turn in turns if windows.is_same_turn(turn, job.turn)), None)):
             return None
         if job.follows:
-            return job if not self.device.after or self.leads.of(job) else None
-        window = job.wished(turn)
-        return job.but(turn=turn, **window._asdict()) if window.closes > max(self._now, window.opens) else job
+            window = job.wished(Window(job.opens, job.usual_closes or job.closes))
+            # An answer may have opened the night between two of its turns, and may be gone.
+            spanned = [turn, *(later for later in islice(turns, 1) if later.closes == window.closes)]
+            gaps = _between(spanned) if spanned[1:] else job.gaps
+            return self._within(job, window, gaps=gaps) if not self.device.after or self.leads.of(job) else None
+        return self._within(job, job.wished(turn), turn=turn)
+
+    def _within(self, job: Job, window: Window, **changes: object) -> Job:
+        """With that window as its usual one, unless it is too late for that."""
+        timed = self._widening.widened(job.but(**window._asdict(), usual_closes=None, **changes))
+        if job.usual_closes and (stranded := self._widening.stranded(job, timed, self.leads.ready(job))):
+            return stranded
+        return timed if timed.closes > max(self._now, timed.opens) else job
 
     def _given_up(self, job: Job) -> Job:
         return reviewed(job.after(Fact(event=Event.CLOSED, at=self._now)), self._now)
@@ -156,27 +191,22 @@ class Ledger:
             if not had or (window.opens <= self._now and cars.is_short_again(self.device, record, had)):
                 draft = next((job for job in drafts if job.turn and windows.is_same_turn(job.turn, window)), None)
                 name = str(local_day(window.opens, self.situation.home.zone))
-                yield self._drafted(draft, name, window, window)
+                yield self._widening.widened(self._drafted(draft, name, window, window))
 
     def _following(self, drafts: list[Job]) -> Iterator[Job]:
         for lead in self.leads.unfollowed(self.jobs):
-            if turns := self.leads.turns_after(lead, self.jobs):
-                draft = next((job for job in drafts if job.follows == lead.id), None)
+            draft = next((job for job in drafts if job.follows == lead.id), None)
+            if turns := self.leads.turns_after(lead, self.jobs, partial(self._widening.latest_end, draft)):
                 job = self._drafted(
                     draft, lead.id.partition("/")[2], Window(turns[0].opens, turns[-1].closes), turns[0]
                 )
-                gaps = (Window(one.closes, other.opens) for one, other in pairwise(turns))
-                job = job.but(follows=lead.id, gaps=tuple(gap for gap in gaps if gap.opens < gap.closes))
-                yield self.leads.tied(job, self.jobs)
+                job = job.but(follows=lead.id, gaps=_between(turns))
+                yield self._widening.widened(self.leads.tied(job, self.jobs))
 
     def _drafted(self, draft: Job | None, name: str, window: Window, turn: Window) -> Job:
         others = [*self.jobs, *self.situation.former]
         job = windows.new_job(self.device, self.situation.home, "schedule", window, name, others).but(turn=turn)
-        return (
-            job.but(**{name: getattr(draft, name) for name in ("id", "runs", "calls", "steps", "reasons")})
-            if draft
-            else job
-        )
+        return job.but(**{name: getattr(draft, name) for name in KEPT_OF_A_DRAFT}) if draft else job
 
     def _after_the_last_load(self, job: Job) -> Job:
         """A hub starts a programme when `run_now` turns true, so it must be false between two loads."""

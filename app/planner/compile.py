@@ -5,7 +5,7 @@ costs are counted from its cheapest way, because prices can be negative and the 
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
@@ -15,12 +15,20 @@ import numpy as np
 import solver
 from app.home.device import Device
 from app.home.model import Preference
+from app.jobs.leads import latest_start_after
 from app.planner.energy_prices import Supply
-from app.planner.schedules import Floats, Mask, Slots, first_minutes_of, overlapping, touching
+from app.planner.grants import Grants
+from app.planner.schedules import Floats, Mask, Slots, first_minutes_in, first_minutes_of, overlapping, touching
 from app.planner.steering import SHUNNED as SHUNNED
 from app.planner.steering import Steering
 from app.planner.variables import Variable
 from app.questions.beliefs import TYPICAL_COSTS, Beliefs
+from app.questions.delays import LongerWait
+from app.questions.leeway import Leeway
+from app.questions.topics import Topic
+
+# In euros. A leeway that is fine is still used only for this much, and never for a tie.
+WORTH_A_DELAY = 0.01
 
 
 def along(scope: Sequence[int], index: int, assignment: Sequence[int]) -> tuple[slice | int, ...]:
@@ -30,17 +38,21 @@ def along(scope: Sequence[int], index: int, assignment: Sequence[int]) -> tuple[
 
 @dataclass(frozen=True)
 class Term:
-    """A preference, and the cells of its variables that pay it. `cost` is nothing while it is unknown.
+    """A preference or a granted leeway, and the cells of its variables that pay it. `cost` is nothing while unknown.
 
     One about `hours` is paid by a run that touches them, unless it also touches those of one of its `twins`.
     """
 
-    preference: Preference
+    preference: Topic
     scope: tuple[int, ...]
     applies: Mask
     cost: float | None
     hours: Slots | None = None
     twins: Sequence[Slots] = ()
+
+    @property
+    def is_a_leeway(self) -> bool:
+        return isinstance(self.preference, Leeway)
 
     def is_paid_by(self, assignment: Sequence[int]) -> bool:
         return bool(self.applies[tuple(assignment[variable] for variable in self.scope)])
@@ -80,7 +92,31 @@ class Compiled:
             for scope in scopes[:1] if cost is None else scopes:
                 if (term := self._term(preference, scope, cost)).applies.any():
                     terms.append(term)
-        return terms
+        delays = (term for index in range(len(self.variables)) for term in self._delay_terms(index))
+        return terms + [term for term in delays if term.applies.any()]
+
+    @cached_property
+    def grants(self) -> Grants:
+        return Grants(self.beliefs)
+
+    def _delay_terms(self, index: int) -> Iterator[Term]:
+        variable, price = self.variables[index], self.beliefs.price
+        for leeway, span in self.grants.hours_of(variable.job):
+            hours = first_minutes_in(span, variable.horizon)
+            yield Term(leeway, (index,), touching(variable.minutes, hours), price(leeway), hours)
+        if variable.rest and (wait := self.grants.wait(variable.device)):
+            yield from self._wait_terms(index, wait)
+
+    def _wait_terms(self, index: int, wait: LongerWait) -> Iterator[Term]:
+        variable, price = self.variables[index], self.beliefs.price(wait)
+        job, starts = variable.job, variable.schedules.starts
+        if job.start_by and job.start_from:
+            last = variable.horizon.slot_of(latest_start_after(job.start_from, wait.usual))
+            yield Term(wait, (index,), np.append(starts[:-1] > last, False), price)
+        for order in self.orders:
+            if order.scope[1] == index:
+                as_usual = _may_follow(self.variables[order.scope[0]], variable, wait.as_usual(variable.device))
+                yield Term(wait, order.scope, order.allowed & ~as_usual, price)
 
     def _term(self, preference: Preference, scope: tuple[int, ...], cost: float | None) -> Term:
         """A cost is paid once for the whole job. A "never" that was broken once still holds for the rest."""
@@ -90,7 +126,10 @@ class Compiled:
             ours, theirs = one.schedules.minutes, other.schedules.minutes
             return Term(preference, scope, overlapping(ours, other.minutes) | overlapping(one.minutes, theirs), cost)
         if preference.devices:
-            return Term(preference, scope, overlapping(one.minutes, other.minutes), cost)
+            applies = overlapping(one.minutes, other.minutes)
+            if cost is None and self.beliefs.is_shown_by_use(preference):
+                applies[0, 0] &= not all(each.can_start_as_asked or not each.rest for each in (one, other))
+            return Term(preference, scope, applies, cost)
 
         own = [] if is_never else self.beliefs.own_twins(preference)
         hours, *twins = (first_minutes_of(each, one.horizon, self.beliefs.home.zone) for each in (preference, *own))
@@ -105,7 +144,7 @@ class Compiled:
     def orders(self) -> list[Order]:
         number = {variable.job.id: index for index, variable in enumerate(self.variables)}
         return [
-            Order((lead, index), _may_follow(self.variables[lead], variable))
+            Order((lead, index), _may_follow(self.variables[lead], variable, variable.device))
             for index, variable in enumerate(self.variables)
             if not variable.committed and (lead := number.get(variable.job.follows or "")) is not None
         ]
@@ -134,11 +173,14 @@ class Compiled:
     @cached_property
     def open_terms(self) -> list[Term]:
         """Those that bear on the search. What committed runs already pay, no choice can change."""
-        return [term for term in self.terms if term.cost != 0 and not term.applies[(-1,) * len(term.scope)]]
+        costly = (term for term in self.terms if term.cost != 0 or term.is_a_leeway)
+        return [term for term in costly if not term.applies[(-1,) * len(term.scope)]]
 
     def assumed(self, term: Term) -> float:
         """What a plan is charged for the term, if nothing more is asked."""
-        return self._unknown(term).assumed if term.cost is None else term.cost
+        if isinstance(term.preference, Leeway):
+            return max(term.cost or 0, WORTH_A_DELAY * self.beliefs.home.scale)
+        return self._unknown(term.preference).assumed if term.cost is None else term.cost
 
     def leaving_out(self, index: int) -> float:
         """What it costs to leave a job out, counted from its cheapest way."""
@@ -192,20 +234,20 @@ class Compiled:
         ]
 
     def steering_of(self, index: int) -> Steering:
-        return Steering(self.variables[index], self.beliefs, self.energy_costs[index], index in self.hurried)
+        variable = self.variables[index]
+        is_hurried = index in self.hurried or self.grants.is_overdue(variable.job)
+        return Steering(variable, self.beliefs, self.energy_costs[index], is_hurried)
 
     def _preference_table(self, term: Term) -> solver.Table:
-        if term.cost is None and self.beliefs.may_ask(term.preference):
+        if term.cost is None and isinstance(term.preference, Preference) and self.beliefs.may_ask(term.preference):
             asks = np.where(term.applies, 0, solver.KNOWN)
-            return solver.Table(term.scope, np.zeros(asks.shape), (self._unknown(term),), asks)
+            return solver.Table(term.scope, np.zeros(asks.shape), (self._unknown(term.preference),), asks)
         return solver.Table(term.scope, np.where(term.applies, self.assumed(term), 0.0))
 
-    def _unknown(self, term: Term) -> solver.Unknown:
-        unknown = self.beliefs.unknown(term.preference)
+    def _unknown(self, preference: Preference) -> solver.Unknown:
+        unknown = self.beliefs.unknown(preference)
         # Dearer than any other time, yet a deadline that leaves only the night is still met.
-        return (
-            replace(unknown, caution=self._above_all / 2) if self.beliefs.guards_the_night(term.preference) else unknown
-        )
+        return replace(unknown, caution=self._above_all / 2) if self.beliefs.guards_the_night(preference) else unknown
 
 
 def _reluctance(variable: Variable) -> float:
@@ -223,8 +265,8 @@ def may_wait(minutes: Floats, follower: Device) -> Mask:
     return (minutes >= 0) & ((minutes <= longest) | (minutes < 15))
 
 
-def _may_follow(leader: Variable, follower: Variable) -> Mask:
-    allowed = may_wait(15 * follower.schedules.starts - leader.ends[:, None], follower.device)
+def _may_follow(leader: Variable, follower: Variable, device: Device) -> Mask:
+    allowed = may_wait(15 * follower.schedules.starts - leader.ends[:, None], device)
     allowed[-1] &= leader.rest is None
     allowed[:, -1] = True
     return allowed

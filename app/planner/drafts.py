@@ -7,9 +7,11 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from app.home.device import Device
 from app.planner.compile import Compiled, Term, may_wait
 from app.planner.placement import Placement
 from app.planner.schedules import Floats, Mask, Slots
+from app.questions.delays import LongerWait
 
 Indices = NDArray[np.intp]
 
@@ -30,7 +32,9 @@ class Layout:
         for index in self.movable:
             span = self.spans[index]
             self.energy[span] = self.power[span] * compiled.variables[index].step_minutes / 60
-        self.pairs = [term for term in compiled.open_terms if term.hours is None]
+        shared = [term for term in compiled.open_terms if len(term.scope) == 2]
+        self.pairs = [term for term in shared if not term.is_a_leeway]
+        self.waits = [term for term in shared if term.is_a_leeway]
 
     @cached_property
     def own(self) -> list[Floats]:
@@ -42,7 +46,7 @@ class Layout:
             own[index][:-1] += np.inf if index in compiled.spurned else 0
             own[index][-1] = least + compiled.leaving_out(index)
         for term in compiled.open_terms:
-            if term.hours is not None:
+            if len(term.scope) == 1:
                 own[term.scope[0]][term.applies] += compiled.assumed(term)
         return own
 
@@ -114,8 +118,15 @@ class Drafts:
         costs: Floats = self.own.sum(axis=1) + compiled.supply.cost(self.total(layout.energy))
         for pair in layout.pairs:
             costs[self.pays(pair)] += compiled.assumed(pair)
-        for leader, follower in (order.scope for order in compiled.orders):
-            waits = 15 * self.ways(follower)[:, 0] - self.ends(leader)
-            is_in_order = self.is_settled(leader) & may_wait(waits, compiled.variables[follower].device)
-            costs[self.placed[:, follower] & ~is_in_order] = np.inf
+        for term in layout.waits:
+            assert isinstance(term.preference, LongerWait)
+            usual = term.preference.as_usual(compiled.variables[term.scope[1]].device)
+            costs[self._is_out_of_order(*term.scope, device=usual)] += compiled.assumed(term)
+        for order in compiled.orders:
+            costs[self._is_out_of_order(*order.scope, device=compiled.variables[order.scope[1]].device)] = np.inf
         return costs
+
+    def _is_out_of_order(self, leader: int, follower: int, *, device: Device) -> Mask:
+        """`device` has the follower's longest wait."""
+        waits = 15 * self.ways(follower)[:, 0] - self.ends(leader)
+        return np.asarray(self.placed[:, follower] & ~(self.is_settled(leader) & may_wait(waits, device)))

@@ -8,8 +8,10 @@ from app.jobs.model import Alternative, Reasons
 from app.messages import Message, Value, _, clock, listed, money, ngettext, the
 from app.planner.compile import Term, along
 from app.planner.placement import Placement
-from app.planner.schedules import Floats, first_minutes_of
+from app.planner.schedules import Floats
 from app.questions import wording
+from app.questions.delays import LongerWait
+from app.questions.leeway import Leeway
 from app.timing import HOUR
 
 MOST_NAMED = 2
@@ -21,7 +23,7 @@ def explain(placement: Placement, index: int, words: Words) -> Reasons:
     is_delayed = variable.device.delay_button
     return Reasons(
         guesses=guesses(placement, index),
-        why=_why(placement, terms, index, costs, words),
+        why=_why_later(placement, terms, index, _why(placement, terms, index, costs, words)),
         alternative=_alternative(placement, index, costs),
         set_at=variable.ready if is_delayed else None,
         delay_hours=(variable.start_of(placement.assignment[index]) - variable.ready) // HOUR if is_delayed else None,
@@ -38,11 +40,32 @@ def guesses(placement: Placement, index: int) -> tuple[str, ...]:
 
 
 def _slots_inside(placement: Placement, term: Term, index: int) -> int:
-    if not term.preference.between:
-        return 0
-    variable = placement.compiled.variables[index]
-    hours = first_minutes_of(term.preference, variable.horizon, placement.compiled.beliefs.home.zone)
-    return int((variable.minutes[placement.assignment[index]] > hours).sum())
+    minutes = placement.compiled.variables[index].minutes[placement.assignment[index]]
+    return 0 if term.hours is None else int((minutes > term.hours).sum())
+
+
+def _why_later(placement: Placement, terms: list[Term], index: int, why: Message) -> Message:
+    """Adds to `why` that the job uses a leeway, if it does."""
+    compiled, variable = placement.compiled, placement.compiled.variables[index]
+    job, end = variable.job, variable.runs(placement.assignment[index])[-1].end
+    if job.usual_closes and compiled.grants.is_overdue(job):
+        return _(
+            "It can’t finish by {deadline}, so it starts as soon as it can, and will be done at {end}.",
+            deadline=clock(job.usual_closes),
+            end=clock(end),
+        )
+    paid = (term.preference for term in terms if term.scope[-1] == index and term.is_paid_by(placement.assignment))
+    # Of two steps, the further one says it all.
+    for leeway in {each.kind: each for each in paid if isinstance(each, Leeway)}.values():
+        when = leeway.when(compiled.beliefs.home)
+        if isinstance(leeway, LongerWait):
+            why = _("{why} It waits longer than usual, since you said it could start {when}.", why=why, when=when)
+        elif job.usual_closes:
+            usual = clock(job.usual_closes)
+            why = _("{why} It ends after {time}, since you said it could be {done}.", why=why, time=usual, done=when)
+        else:
+            why = _("{why} It runs outside its hours, since you said it could be {done}.", why=why, done=when)
+    return why
 
 
 def _why(placement: Placement, terms: list[Term], index: int, costs: Floats, words: Words) -> Message:
@@ -84,6 +107,11 @@ def _objection(placement: Placement, terms: list[Term], index: int, value: int) 
     if met:
         term = max(met, key=lambda term: term.cost or 0)
         when = wording.when(term.preference, compiled.beliefs.home, compiled.variables[index].device.id)
+        if isinstance(term.preference, Leeway):
+            amount = money(term.cost or 0)
+            if isinstance(term.preference, LongerWait):
+                return _("a longer wait must save {amount}", amount=amount)
+            return _("being {done} must save {amount}", done=when, amount=amount)
         if term.cost is None:
             return _("we haven’t asked whether it may run {when}", when=when)
         if term.cost == solver.FORBIDDEN:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from app.home.device import Device
 from app.home.model import Preference
 from app.home.profiles import energy_by
-from app.jobs.model import Job
+from app.jobs.model import Job, Window
 from app.jobs.runs import Run
 from app.timing import DAY, MINUTE, Days, Horizon, ceil_quarter, day_name, local_day, span
 
@@ -154,11 +154,18 @@ def _first_minutes(between: tuple[time, time], days: Days, horizon: Horizon, zon
     first = np.full(horizon.slots, 15)
     day = local_day(horizon.start, zone) - DAY
     while day <= local_day(horizon.end, zone):
-        start, end = (max(horizon.minute_of(edge), 0) for edge in span(day, *between, zone))
-        if day_name(day) in days and start < end:
-            covered = first[start // 15 : -(-end // 15)]
-            covered[:1] = np.minimum(covered[:1], start % 15)
-            covered[1:] = 0
+        if day_name(day) in days:
+            first = np.minimum(first, first_minutes_in(Window(*span(day, *between, zone)), horizon))
         day += DAY
     first.flags.writeable = False
+    return first
+
+
+def first_minutes_in(window: Window, horizon: Horizon) -> NDArray[np.int64]:
+    """As `first_minutes_of`, for one stretch of time."""
+    first = np.full(horizon.slots, 15)
+    start, end = (max(horizon.minute_of(edge), 0) for edge in window)
+    if start < end:
+        covered = first[start // 15 : -(-end // 15)]
+        covered[:1], covered[1:] = start % 15, 0
     return first

@@ -17,6 +17,7 @@ from app.planner.joint.linear import Drawn, Linear
 from app.planner.placement import Placement
 from app.planner.schedules import Floats, Load
 from app.planner.solving import place
+from app.questions.leeway import Leeway
 
 EFFORT = 0.3
 # Under a peak tariff, the jobs first get the room that costs nothing. If they don't all fit, they get these multiples.
@@ -167,7 +168,7 @@ def _side_costs(placement: Placement, index: int) -> Floats:
 
 def _assumed(compiled: Compiled, term: Term) -> float:
     beliefs = compiled.beliefs
-    if term.cost is not None:
-        return term.cost
+    if term.cost is not None or isinstance(term.preference, Leeway):
+        return compiled.assumed(term)
     is_guarded = beliefs.guards_the_night(term.preference)
     return beliefs.unknown(term.preference).assumed + SHUNNED * beliefs.home.scale * is_guarded

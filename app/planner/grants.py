@@ -1,0 +1,66 @@
+"""The later deadlines and longer waits that the household has agreed to, and the hours that they give a job."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+
+import solver
+from app.home.device import Device
+from app.jobs.model import Job, Window
+from app.questions.beliefs import Beliefs
+from app.questions.delays import Delay, LaterEnd, LongerWait, due_at
+
+
+@dataclass(frozen=True)
+class Grants:
+    beliefs: Beliefs
+
+    @cached_property
+    def _answered(self) -> dict[str, list[Delay]]:
+        """By device, each step after the one before it."""
+        found, answers = defaultdict[str, list[Delay]](list), self.beliefs.memory.answers
+        for leeway in self.beliefs.leeways if answers else ():
+            if isinstance(leeway, Delay) and leeway.key in answers:
+                found[leeway.device].append(leeway)
+        return found
+
+    def _is_granted(self, delay: Delay) -> bool:
+        return self.beliefs.price(delay) < solver.FORBIDDEN
+
+    def wait(self, device: Device) -> LongerWait | None:
+        waits = (each for each in self._answered[device.id] if isinstance(each, LongerWait))
+        return next(filter(self._is_granted, waits), None)
+
+    def steps(self, device_id: str, closes: datetime) -> Iterator[tuple[LaterEnd, datetime]]:
+        """By which that deadline moves, and where to. A "never" holds for all further steps too."""
+        for each in self._answered[device_id]:
+            if isinstance(each, LaterEnd) and (later := each.moved(closes, self.beliefs.home.zone)):
+                if not self._is_granted(each):
+                    return
+                yield each, later
+
+    def end(self, device_id: str, closes: datetime) -> datetime:
+        return max((later for _, later in self.steps(device_id, closes)), default=closes)
+
+    def night_within(self, job: Job) -> tuple[LaterEnd, Window] | None:
+        zone = self.beliefs.home.zone
+        for each in self._answered[job.device.id]:
+            if isinstance(each, LaterEnd) and self._is_granted(each) and (night := each.night_within(job, zone)):
+                return each, night
+        return None
+
+    def hours_of(self, job: Job) -> Iterator[tuple[LaterEnd, Window]]:
+        """The hours in which running is a use of each leeway."""
+        if not job.usual_closes:
+            yield from filter(None, [self.night_within(job)])
+            return
+        since = due_at(job)
+        for step, later in self.steps(job.device.id, job.usual_closes):
+            yield step, Window(since, job.closes)
+            since = max(since, later)
+
+    def is_overdue(self, job: Job) -> bool:
+        """It has more time than any answer gives it, because one was taken back too late."""
+        return job.usual_closes is not None and job.closes > self.end(job.device.id, job.usual_closes)
