@@ -1,104 +1,127 @@
-"""A month with five appliances, 25 unknowns and simulated people, against the ways to do without questions."""
+"""A month of the product's own questions with simulated people, against asking nothing and asking everything."""
 
+import math
 import random
-from collections.abc import Callable, Sequence
-from datetime import date, datetime, time
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import date, datetime
 from functools import partial
+from typing import NamedTuple
 
 from app.bench.running import Row, Runner, grouped, means
 from app.home.device import Device
 from app.home.model import Home, Preference
-from app.planner.simulation import simulate
-from app.prices.series import Interval
-from app.questions.beliefs import TYPICAL_COSTS
-from app.timing import DAY, MINUTE, midnight
+from app.home.stores import Battery
+from app.planner.simulation import Life, Simulation, true_costs
+from app.planner.situation import Situation
+from app.questions.supplied import is_about_the_night
+from app.questions.topics import Topic, all_topics
+from app.timing import DAY, MINUTE, Horizon
 
-DAYS = 30
-BOTHER = 0.10
-# Minutes and kW. Each usually starts at 18:00, and the evening is the one time known to be fine.
-APPLIANCES = {
-    "dishwasher": (120, 0.65),
-    "washer": (90, 0.5),
-    "dryer": (90, 1.5),
-    "water-heater": (90, 2.0),
-    "pool-pump": (180, 0.7),
+NEVER = math.inf
+# How often a simulated person replies "not now".
+NOT_NOW = 0.2
+# In euros: what a job counts for that ran in a "never" which the planner didn't know.
+VIOLATION = 5
+
+
+class Kind(NamedTuple):
+    """Each true cost is drawn from `costs`. It is for a job, or for a day of less comfort."""
+
+    costs: tuple[float, ...]
+    minds_noise_at_night: bool = False
+
+    def cost(self, topic: Topic, rng: random.Random) -> float:
+        is_at_night = isinstance(topic, Preference) and is_about_the_night(topic)
+        return NEVER if is_at_night and self.minds_noise_at_night else rng.choice(self.costs)
+
+
+# Only the first is close to the prior.
+PEOPLE = {
+    "typical": Kind((0, 0, 0.5, 0.5, 2, NEVER)),
+    "easy-going": Kind((*[0] * 7, 0.1, 0.1, NEVER)),
+    "fussy": Kind((0, 1, 3, 5, NEVER)),
+    "light sleeper": Kind((0, 0, 0.25), minds_noise_at_night=True),
 }
-BANDS = ((0, 6), (6, 9), (9, 13), (13, 17), (22, 0))
-
-# Each gives the true cost of the band that begins at some hour. Only the first fits the prior.
-PEOPLE: dict[str, Callable[[random.Random, int], float]] = {
-    "typical": lambda rng, hour: rng.choice(TYPICAL_COSTS),
-    "easy-going": lambda rng, hour: rng.choice((0, 0, 0, 0, 0.1)),
-    "fussy": lambda rng, hour: rng.choice((0, 1, 3, 5, 5)),
-    "light sleeper": lambda rng, hour: 5 if hour in (0, 22) else rng.choice((0, 0, 0.25)),
-}
 
 
-def household() -> Home:
-    return Home(
-        name="Benchmark",
-        timezone="Europe/Berlin",
-        currency="EUR",
-        bother=BOTHER,
-        devices=[
-            Device(id=name, name=name, minutes=minutes, power_kw=kw, usual_start=time(18))
-            for name, (minutes, kw) in APPLIANCES.items()
-        ],
-        preferences=[
-            Preference(id=f"{name}-{start}", device=name, between=(time(start), time(end)))
-            for name in APPLIANCES
-            for start, end in BANDS
-        ],
-    )
+def households(runner: Runner, known: Situation, first: date, days: int) -> list[Row]:
+    """One more day is lived, on which no window opens. Or a later deadline would move the last jobs off the bill."""
+    dates = [first + offset * DAY for offset in range(days + 1)]
+    known = replace(known, home=known.home.changed(paused_from=dates[-1]))
+    # These plan the same for everybody.
+    blind = {"ask nothing": _unasking(known, dates, {})}
+    if not known.home.stores:
+        held = known.home.changed(devices=list(map(_held_at_usual_time, known.home.appliances)))
+        fine = {topic.id: 0.0 for topic in _unknowns(known.home) if isinstance(topic, Preference)}
+        usual = _unasking(replace(known, home=held), dates, {})
+        blind = {"usual times": usual, "cheapest hour": _unasking(known, dates, fine)} | blind
+    tasks = [(kind, seed) for kind in PEOPLE for seed in runner.seeds]
+    rows = [row for rows in runner.each(partial(_live, known, dates, blind), tasks) for row in rows]
+    return _summed_up([*rows, *(row | {"people": "all"} for row in rows)])
 
 
-def households(runner: Runner, prices: Sequence[Interval], first: date, days: int = DAYS) -> list[Row]:
-    dates = [first + offset * DAY for offset in range(days)]
-    start, end = (midnight(day, household().zone).timestamp() for day in (first - 3 * DAY, dates[-1] + 4 * DAY))
-    live = partial(_live, [interval for interval in prices if start <= interval.start < end], dates)
-    rows = [
-        row for rows in runner.each(live, [(kind, seed) for kind in PEOPLE for seed in runner.seeds]) for row in rows
-    ]
+def _summed_up(rows: Sequence[Row]) -> list[Row]:
+    """`gap_closed` is the share of the way from asking nothing to knowing everything."""
     summary = means(rows, "people", "planner")
-    best = {row["people"]: row["total"] for row in summary if row["planner"] == "knows everything"}
-    return [
-        row
-        | {
-            "of_knowing": row["total"] / best[row["people"]],
+    totals = {(row["people"], row["planner"]): row["total"] for row in summary}
+    for row, (_, group) in zip(summary, grouped(rows, "people", "planner"), strict=True):
+        silent, knowing = (totals[row["people"], planner] for planner in ("ask nothing", "knows everything"))
+        row |= {
+            "of_knowing": row["total"] / knowing,
+            "gap_closed": (silent - row["total"]) / max(silent - knowing, 0.01),
             "most_questions": max(one["questions"] for one in group),
             "most_a_day": max(one["most_a_day"] for one in group),
         }
-        for row, (_, group) in zip(summary, grouped(rows, "people", "planner"), strict=True)
-    ]
+    return summary
 
 
-def _live(prices: Sequence[Interval], dates: Sequence[date], task: tuple[str, int]) -> list[Row]:
+def _live(known: Situation, dates: Sequence[date], blind: Mapping[str, Life], task: tuple[str, int]) -> list[Row]:
     kind, seed = task
-    home, rng = household(), random.Random(seed)
-    truth = {p.id: PEOPLE[kind](rng, p.between[0].hour) for p in home.preferences or () if p.between}
-    silent, all_fine = home.changed(questions_per_day=0), dict.fromkeys(truth, 0.0)
-    planners = {
-        "whenabouts": (home, {}),
-        "usual times": (silent.changed(devices=list(map(_held_at_usual_time, home.appliances))), all_fine),
-        "cheapest hour": (silent, all_fine),
-        "never ask": (silent, {}),
-        "knows everything": (silent, truth),
+    home, rng = known.home, random.Random(f"{kind} {seed}")
+    person = {topic.id: PEOPLE[kind].cost(topic, rng) for topic in _unknowns(home)}
+    truth = true_costs(home, person)
+
+    def reply(name: str) -> float | None:
+        return None if rng.random() < NOT_NOW else truth[name]
+
+    lives = {**blind, "whenabouts": Life(known).through(dates, reply)}
+    rows = {name: _row(life.scored(truth), known) for name, life in lives.items()}
+    knowing = _row(_unasking(known, dates, person).scored(truth), known)
+    # It has every answer before its first plan: it has no daily limit, and puts a question again at once.
+    count = len(person) / (1 - NOT_NOW)
+    bother = home.base_bother * count
+    asked = {"questions": count, "most_a_day": count, "bother": bother, "total": knowing["total"] + bother}
+    rows |= {"ask everything": knowing | asked, "knows everything": knowing}
+    return [{"people": kind, "planner": name} | row for name, row in rows.items()]
+
+
+def _unknowns(home: Home) -> list[Topic]:
+    return [topic for topic in all_topics(home) if not isinstance(topic, Preference) or topic.cost == "?"]
+
+
+def _unasking(known: Situation, dates: Sequence[date], told: Mapping[str, float]) -> Life:
+    return Life(replace(known, home=known.home.changed(questions_per_day=0)), told).through(dates)
+
+
+def _row(lived: Simulation, known: Situation) -> Row:
+    asked = [len(day.asked) for day in lived.days]
+    costs = {
+        "energy": lived.energy_cost - _left_in_stores(lived, known),
+        "preferences": lived.preference_cost + VIOLATION * lived.violations,
+        "bother": lived.bother_cost,
     }
-    rows: list[Row] = []
-    for planner, (variant, told) in planners.items():
-        lived = simulate(variant, prices, truth, dates, told)
-        asked = [len(day.asked) for day in lived.days]
-        costs = {"energy": lived.energy_cost, "preferences": lived.preference_cost, "bother": lived.bother_cost}
-        counts = {"questions": sum(asked), "most_a_day": max(asked)}
-        rows.append({"people": kind, "planner": planner} | counts | costs | {"total": sum(costs.values())})
-    knowing, bother = rows[-1], BOTHER * len(truth)
-    everything = {
-        "questions": len(truth),
-        "most_a_day": len(truth),
-        "bother": bother,
-        "total": knowing["total"] + bother,
-    }
-    return [*rows[:-1], knowing | {"planner": "ask everything"} | everything, knowing]
+    counts = {"questions": sum(asked), "most_a_day": max(asked), "violations": lived.violations}
+    return counts | costs | {"total": sum(costs.values())}
+
+
+def _left_in_stores(lived: Simulation, known: Situation) -> float:
+    """What they hold more than at first, at the last day's mean price. Ending with a cold house is no saving."""
+    last, kwh = lived.slots[-1], 0.0
+    for store in known.home.stores:
+        each = store.capacity_kwh / 100 if isinstance(store, Battery) else store.mass / store.cop
+        kwh += each * (last.levels[store.id] - store.first_level)
+    return kwh * float(known.curve(Horizon.covering(last.start - DAY, last.start)).prices.mean())
 
 
 def _held_at_usual_time(device: Device) -> Device:

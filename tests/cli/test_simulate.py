@@ -1,7 +1,7 @@
 import pytest
 
 from tests.house import heating
-from tests.samples import cycle, home, hours, outdoor, prices, solar
+from tests.samples import charge, cycle, home, hours, outdoor, prices, solar
 
 HOME = home(
     cycle(power_kw=2),
@@ -56,3 +56,26 @@ def test_a_simulation_takes_forecasts(run):
     house, forecasts = home(heating(max_c=20)), ("--outdoor", outdoor([5] * 168), "--load", solar([2] * 168))
     lived = simulate(run, {}, *forecasts, "--solar", solar([1] * 168), "--json", house=house).json
     assert {(slot["kw"]["heating"], slot["grid_kw"]) for slot in lived["slots"]} == {(1, 2)}
+
+
+LIGHT_HOUSE = home(heating(mass_kwh_per_k=3), preferences=None)
+
+
+def test_a_leeway_that_the_person_does_not_name_is_refused_and_never_used(run):
+    lived = simulate(run, {}, "--json", house=LIGHT_HOUSE).json
+    assert "heating-warmer" in lived["days"][0]["asked"]
+    levels = [round(slot["levels"]["heating"], 3) for slot in lived["slots"]]
+    assert (min(levels), max(levels), lived["preference_cost"]) == (20, 22, 0)
+
+
+def test_comfort_is_paid_for_each_day_that_uses_it(run):
+    lived = simulate(run, {"heating-warmer": 0.05}, "--json", house=LIGHT_HOUSE).json
+    assert round(max(slot["levels"]["heating"] for slot in lived["slots"]), 3) == 23
+    assert lived["preference_cost"] == pytest.approx(4 * 0.05)
+
+
+def test_a_departure_is_left_unanswered(run):
+    car = home(charge(window=("18:00", "?"), energy_kwh=20, power_kw=7), preferences=None, bother=0)
+    lived = simulate(run, {}, "--json", house=car).json
+    assert max(len(day["asked"]) for day in lived["days"]) <= 1
+    assert lived["energy_cost"] > 0

@@ -55,15 +55,22 @@ class Measured(NamedTuple):
 
 
 def read_measured(data: bytes) -> Measured:
+    start, (load, solar) = read_hourly(data, "load_kwh", "pv_kwh")
+    return Measured(start, load, solar)
+
+
+def read_hourly(data: bytes, *names: str) -> tuple[datetime, Floats]:
+    """The first hour, and a row for each of these columns."""
     rows = list(csv.DictReader(io.StringIO(decode(data))))
     try:
         times = [datetime.fromisoformat(row["time_utc"]) for row in rows]
-        load, solar = (np.array([float(row[name]) for row in rows]) for name in ("load_kwh", "pv_kwh"))
+        values = np.array([[float(row[name]) for row in rows] for name in names])
     except (KeyError, TypeError, ValueError):
-        raise Refusal("should have the columns time_utc, load_kwh and pv_kwh, with a value in every row") from None
+        columns = f"{', '.join(('time_utc', *names[:-1]))} and {names[-1]}"
+        raise Refusal(f"should have the columns {columns}, with a value in every row") from None
     if not times or any(time != times[0] + number * HOUR for number, time in enumerate(times)):
         raise Refusal("should have one row for each hour, in order")
-    return Measured(times[0], load, solar)
+    return times[0], values
 
 
 def laid_over(measured: Measured, market: Sequence[Interval], skip: int, days: int) -> Case:
