@@ -13,6 +13,8 @@ class Event(StrEnum):
     # What the household does.
     REQUESTED = auto()
     CHANGED = auto()
+    # When a car is needed. With no `closes`, that is as soon as it can be.
+    TOLD = auto()
     EDITED = auto()
     HURRIED = auto()
     SKIPPED = auto()

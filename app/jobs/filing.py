@@ -270,4 +270,8 @@ class _Choice:
     def _was_unplugged(self, p: Progress) -> bool:
         """A car on request that took some energy and then went away comes back with a new need."""
         is_same_stay = not (self.device.on_request and p.past) or self._ended_within(p, SOON_AFTER)
+        if self.device.on_request and self.device.finish_by == "?":
+            # What was said or believed of its departure is over too.
+            left = [fact.at for fact in p.job.facts if fact.event is Event.UNPLUGGED and fact.at <= self.fact.at]
+            is_same_stay = bool(left) and self.fact.at - left[-1] < SOON_AFTER
         return p.state is State.UNPLUGGED and is_same_stay

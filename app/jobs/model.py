@@ -12,6 +12,7 @@ from app.jobs.runs import Run
 from app.jobs.steps import Step
 from app.messages import Message
 from app.schema import Model
+from app.timing import day_name
 
 # A job comes from the device's days and hours, from a request, or from a start that nobody planned.
 Origin = Literal["schedule", "request", "hand"]
@@ -95,6 +96,15 @@ class Job(Model):
     @property
     def window(self) -> Window:
         return Window(self.opens, self.closes)
+
+    @property
+    def ready(self) -> datetime:
+        """From when its device is known or taken to be there for it."""
+        return self.facts[0].at if self.origin == "request" else self.opens
+
+    def is_open_ended(self, device: Device) -> bool:
+        """Nobody has said when it must be done, so `closes` is only as far as we look."""
+        return device.is_open_ended(day_name(self.day)) and not any(fact.closes for fact in self.facts)
 
     @property
     def is_open(self) -> bool:

@@ -37,7 +37,8 @@ def notice(job: Job) -> Message | None:
 
 def is_news(job: Job, jobs: Sequence[Job], now: datetime) -> bool:
     """It has a notice, which holds for a day, or until the device is asked for or has run again."""
-    if job.is_open or job.closes + NEWS_FOR <= now or not notice(job):
+    left = job.last(Event.UNPLUGGED) if job.is_open_ended(job.device) else None
+    if job.is_open or (left.at if left else job.closes) + NEWS_FOR <= now or not notice(job):
         return False
     later = (other for other in jobs if other.device.id == job.device.id and other.opens > job.opens)
     return not any(other.has_run or other.origin != "schedule" for other in later)

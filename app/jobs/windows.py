@@ -12,6 +12,8 @@ from app.jobs.model import Job, Origin, Window
 from app.timing import DAY, MINUTE, ceil_quarter, day_name, instant, is_skipped, local_day, minutes_between, span
 
 DAYS_AHEAD = 8
+# How far a charge with no deadline looks. One that has a job every day is done before the next.
+LONGEST_STAY, LONGEST_DAILY_STAY = 2 * DAY, DAY
 
 
 def window_on(day: date, device: Device, zone: ZoneInfo) -> Window:
@@ -36,10 +38,15 @@ def scheduled(device: Device, home: Home, since: datetime) -> Iterator[Window]:
 
 def requested(device: Device, zone: ZoneInfo, request: Fact) -> Window:
     """A request made outside the device's hours waits for them, if its deadline allows."""
-    closes = request.closes or _next_deadline(device, zone, request.opens or request.at)
+    start, today = request.opens or request.at, local_day(request.at, zone)
+    if device.is_open_ended(day_name(local_day(start, zone))):
+        stay = max(
+            LONGEST_STAY if device.on_request else LONGEST_DAILY_STAY, 2 * device.needing(request.energy_kwh).length
+        )
+        return Window(start, request.closes or ceil_quarter(start + stay))
+    closes = request.closes or _next_deadline(device, zone, start)
     if request.opens:
         return Window(request.opens, closes)
-    today = local_day(request.at, zone)
     windows = (window_on(today + offset * DAY, device, zone) for offset in (-1, 0, 1))
     opens = max(next(window.opens for window in windows if window.closes > request.at), request.at)
     fits = ceil_quarter(opens) + device.needing(request.energy_kwh).length <= closes

@@ -17,8 +17,10 @@ from app.jobs.progress import ON_TIME, Progress
 from app.jobs.runs import Run, joined
 from app.messages import Message, _, clock
 from app.planner.board import Board
+from app.planner.departure import Departure
+from app.planner.schedules import Floats
 from app.planner.situation import Situation
-from app.timing import EARLIEST, LATEST, MINUTE, QUARTER, ceil_quarter
+from app.timing import EARLIEST, LATEST, MINUTE, QUARTER, Horizon, ceil_quarter, day_name
 
 # A programme that is still drawing when its time is up gets this much more, again and again.
 OVERRUN = 5 * MINUTE
@@ -36,10 +38,17 @@ class Commitment:
     stray: tuple[Run, ...] = ()
     # Of a flexible charge that is on. Its power until then is still to be chosen.
     stays_on_until: datetime | None = None
+    # Of a car whose departure is, or was, unknown.
+    departure: Departure | None = None
 
     @property
     def job(self) -> Job:
         return self.progress.job
+
+    def risk(self, horizon: Horizon) -> Floats | float:
+        """For each kWh that is put off until a slot, of the car having left by then."""
+        departure = self.departure
+        return departure.risk.over(horizon) if departure and departure.is_open_ended else 0
 
     def adding(self, runs: Sequence[Run]) -> Self:
         whole = joined([*self.runs, *runs])
@@ -54,7 +63,9 @@ def commit(jobs: Sequence[Job], situation: Situation, beside: Sequence[Commitmen
     found: dict[str, Commitment] = {}
     for progress in sorted((life(job, now) for job in jobs), key=lambda progress: _claim(progress, now)):
         ran = progress.runs(now)
-        so_far = Commitment(progress, ran, progress.rest(*ran))
+        so_far = Commitment(progress, ran, rest := progress.rest(*ran))
+        if rest and progress.device.is_open_ended(day_name(progress.job.day)) and not progress.hurried_at:
+            so_far = replace(so_far, departure=Departure(progress.job, rest, Board(situation)))
         if progress.is_on and not progress.device.nature.can_pause:
             settled = _running_on(so_far, now)
         elif progress.job.has_its_timer_set(now) and not progress.hurried_at:
@@ -63,8 +74,10 @@ def commit(jobs: Sequence[Job], situation: Situation, beside: Sequence[Commitmen
             settled = _left_to_flow(so_far, now)
         elif so_far.rest and (start := _rush_from(progress, found, jobs, now)):
             settled = _rushed(so_far, start, board)
+        elif progress.is_on:
+            settled = _overrunning(so_far, now) or _kept_on(so_far, board)
         else:
-            settled = _kept_on(so_far, board) if progress.is_on else so_far
+            settled = _kept_on(so_far, board) if _starts_at_once(so_far, now) else so_far
         board.take(progress.device.id, *settled.runs, *settled.stray)
         found[progress.job.id] = settled
     placing: dict[str, Job] = {}
@@ -117,16 +130,21 @@ def _long_enough(so_far: Commitment, now: datetime) -> datetime:
 
 
 def _left_to_flow(so_far: Commitment, now: datetime) -> Commitment:
-    if not so_far.progress.is_on:
-        return so_far
-    return _overrunning(so_far, now) or replace(so_far, stays_on_until=_long_enough(so_far, now))
+    staying_on = replace(so_far, stays_on_until=_long_enough(so_far, now))
+    if so_far.progress.is_on:
+        return _overrunning(so_far, now) or staying_on
+    return staying_on if _starts_at_once(so_far, now) else so_far
+
+
+def _starts_at_once(so_far: Commitment, now: datetime) -> bool:
+    return now != ceil_quarter(now) and so_far.departure is not None and so_far.departure.starts_at_once
 
 
 def _kept_on(so_far: Commitment, board: Board) -> Commitment:
     """A charge stays on for its shortest run and to the end of the quarter hour, unless that breaks a rule."""
     job, rest, now = so_far.job, so_far.rest, board.beliefs.now
-    if (overrunning := _overrunning(so_far, now)) or not rest:
-        return overrunning or so_far
+    if not rest:
+        return so_far
     shortest = (rest.min_run_minutes or 0) * MINUTE
     full, long_enough = now + rest.length, _long_enough(so_far, now)
     barred = board.barred_from(rest.id, board.nevers(rest.id))

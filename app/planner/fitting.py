@@ -127,7 +127,7 @@ class Splitter(Fitter):
         self.tolls = np.array([compiled.assumed(term) for term in self._obstacles])
         first, last = map(horizon.slot_of, (variable.ready, job.closes - variable.step_minutes.item(-1) * MINUTE))
         self._window = slice(first, last + 1)
-        self._closed = np.where(in_gaps(job, horizon), np.inf, self._steering.shunned)
+        self._closed = np.where(in_gaps(job, horizon), np.inf, self._steering.running)
         self._first = np.where(variable.resting, np.inf, self._steering.first)
         if job.start_by:
             self._first[max(horizon.slot_of(job.start_by) + 1, 0) :] = np.inf

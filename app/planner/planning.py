@@ -87,7 +87,7 @@ def _planned(situation: Situation, asks_ahead: bool) -> tuple[Outcome, Asking | 
         made_at=now,
         outlook=outlook,
     )
-    return Outcome(summary, jobs, valid_until(jobs, situation), Words(situation.home, now)), asking
+    return Outcome(summary, jobs, valid_until(jobs, situation, summary.question), Words(situation.home, now)), asking
 
 
 def _with_usual_start(job: Job, situation: Situation) -> Job:
@@ -112,10 +112,11 @@ def _placed(joint: Joint) -> Iterator[Job]:
         job = commitment.job.but(runs=runs, calls=calls, credits=credits_of(placement, index))
         if flowed := joint.flowed.get(index):
             reasons = Reasons(why=flowed.why, obstacle=flowed.obstacle, guesses=guesses(placement, index))
-            yield job.but(steps=flowed.steps, reasons=reasons)
+            job = job.but(steps=flowed.steps, reasons=reasons)
         else:
             steps = job.steps and without_later(job.steps, joint.situation.now, variable.device)
-            yield job.but(steps=steps, reasons=_reasons(joint, index, runs))
+            job = job.but(steps=steps, reasons=_reasons(joint, index, runs))
+        yield commitment.departure.noted_in(job) if commitment.departure else job
 
 
 def _reasons(joint: Joint, index: int, runs: Sequence[Run]) -> Reasons:

@@ -37,6 +37,8 @@ class Steering:
             stops = variable.is_on_until_ready & (ways[:, 0] > variable.horizon.slot_of(variable.ready))
             is_split = stops | has_a_pause(ways)
             costs += self.pauses[np.diff(ways) - 1].sum(axis=1) + self._scale * SPLIT * is_split
+        if isinstance(self._risk, np.ndarray):
+            costs += self._risk[ways] @ variable.step_minutes / 15
         if self._night is not None:
             costs += SHUNNED * self._scale * (self._night[ways] < variable.step_minutes).any(axis=1)
         if (before := variable.value_before) is not None and not any(run.provisional for run in variable.job.runs):
@@ -80,9 +82,15 @@ class Steering:
         return costs
 
     @property
-    def shunned(self) -> Floats | float:
-        """For running in each slot. It overstates `of`, which charges only once."""
-        return 0 if self._night is None else np.where(self._night < 15, SHUNNED * self._scale, 0)
+    def running(self) -> Floats | float:
+        """For running in each slot. It overstates the night, which `of` charges only once."""
+        return self._risk + (0 if self._night is None else np.where(self._night < 15, SHUNNED * self._scale, 0))
+
+    @cached_property
+    def _risk(self) -> Floats | float:
+        """Of a whole slot's charge."""
+        variable = self.variable
+        return variable.commitment.risk(variable.horizon) * ((variable.rest and variable.rest.power_kw) or 0) / 4
 
     @cached_property
     def _night(self) -> Slots | None:

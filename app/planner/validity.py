@@ -6,17 +6,18 @@ from datetime import datetime
 from app.jobs.facts import Event, State
 from app.jobs.life import over_at
 from app.jobs.model import Job
+from app.planner.question import Ask
 from app.planner.situation import Situation
 from app.timing import DAY, HOUR, MINUTE, local_day, midnight
 
 
-def valid_until(jobs: Sequence[Job], situation: Situation) -> datetime:
+def valid_until(jobs: Sequence[Job], situation: Situation, question: Ask | None) -> datetime:
     now, zone = situation.now, situation.home.zone
     moments = [midnight(local_day(now, zone) + DAY, zone), situation.beliefs.patience.next_change()]
     moments += [job.closes for job in jobs if job.state in (State.SKIPPED, State.UNPLUGGED)]
     moments += [moment for job in jobs if job.is_open for moment in _turning_points(job, situation)]
-    if situation.home.stores or situation.home.peak_tariff:
-        # So that the plan keeps looking two days ahead.
+    if situation.home.stores or situation.home.peak_tariff or (question and question.kind == "departure"):
+        # So that the plan keeps looking two days ahead, and no button names a time that is too near.
         moments.append(now.replace(minute=0, second=0, microsecond=0) + HOUR)
     return min(moment for moment in moments if moment and moment > now)
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import datetime
 
-from sqlmodel import Session, col, select
+from sqlmodel import Session, col, func, select
 
 from app.errors import NotFound
 from app.store.tables import AnswerRow, QuestionRow, SearchQuestionRow
@@ -28,6 +28,13 @@ def every(session: Session, home_id: str) -> Sequence[QuestionRow]:
 def replied_since(session: Session, home_id: str, since: datetime) -> Sequence[QuestionRow]:
     query = select(QuestionRow).where(QuestionRow.home_id == home_id, col(QuestionRow.replied_at) >= since)
     return session.exec(query.order_by(col(QuestionRow.replied_at), col(QuestionRow.asked_at))).all()
+
+
+def closed_since(session: Session, home_id: str, since: datetime) -> Sequence[QuestionRow]:
+    """Replied to, or taken back."""
+    at = func.coalesce(QuestionRow.replied_at, QuestionRow.withdrawn_at)
+    query = select(QuestionRow).where(QuestionRow.home_id == home_id, at >= since)
+    return session.exec(query.order_by(at, col(QuestionRow.asked_at))).all()
 
 
 def answers(session: Session, home_id: str) -> Sequence[AnswerRow]:

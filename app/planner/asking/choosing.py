@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from app.jobs.model import Job
 from app.planner.asking.comfort import comfort_openings
 from app.planner.asking.delays import delay_openings
+from app.planner.asking.departures import departure_openings
 from app.planner.asking.doubts import doubt_openings
 from app.planner.asking.search import Asking
 from app.planner.placement import Placement
@@ -21,6 +22,8 @@ def next_asking(
 def _searches(
     situation: Situation, jobs: Sequence[Job], placement: Placement | None, asks_ahead: bool
 ) -> Iterator[Asking]:
+    if placement and (departures := departure_openings(placement)):
+        yield Asking(situation, placement, departures, are_urgent=True)
     delays = delay_openings(situation, placement) if placement else []
     yield Asking(situation, placement, [*delays, *doubt_openings(situation), *comfort_openings(situation)])
     if asks_ahead and (ahead := placement_ahead(situation, jobs)):

@@ -31,8 +31,8 @@ class ChargeFlow(Part):
 
     It needs `need`, and `urgent` of that at once. It may take `extra` more, each kWh of which is worth `extra_worth`:
     from the sun, and from the grid in the steps of `extra_from_grid`. A run lasts `shortest` steps. One that is under
-    way goes on for `stays_on`. `bias` is added to the price in each step. If it `is_steady`, it would rather
-    be slow than pause.
+    way goes on for `stays_on`. `bias` is added to the price in each step, and `risk` to that of what it needs. If
+    it `is_steady`, it would rather be slow than pause.
     """
 
     window: Mask
@@ -46,6 +46,7 @@ class ChargeFlow(Part):
     shortest: int = 1
     stays_on: int | None = None
     bias: Floats | float = 0
+    risk: Floats | float = 0
     is_steady: bool = False
     barred: Mask | bool = False
 
@@ -57,7 +58,9 @@ class ChargeFlow(Part):
         program, steps, hours = meter.program, meter.steps, meter.grid.hours
         # The meter has this as a rule. A cycle would keep HiGHS's few megabytes until the next full collection.
         self._meter, self._hours = weakref.proxy(meter), hours
-        self._power = program.columns(steps, high=self.max_kw, cost=meter.early(DELAY) + self.bias * hours)
+        self._power = program.columns(
+            steps, high=self.max_kw, cost=meter.early(DELAY) + (self.bias + self.risk) * hours
+        )
         meter.draw(self._power)
         meter.rules.append(self)
         # Where the sun leaves less than its least power, it can't have the sun alone. This spares most of the rounding.
@@ -82,7 +85,9 @@ class ChargeFlow(Part):
         program.enter(total, self._short)
         program.enter(total, self._over, -1)
 
-        self._extra = program.columns(steps * (self.extra > 0), cost=-self.extra_worth * hours if self.extra else 0)
+        self._extra = program.columns(
+            steps * (self.extra > 0), cost=-(self.extra_worth + self.risk) * hours if self.extra else 0
+        )
         shares = program.rows(steps * (self.extra > 0 or self.urgent > 0), high=0)
         if len(shares):
             program.enter(shares, self._power, -1)

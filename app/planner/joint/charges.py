@@ -151,6 +151,7 @@ class ChargeModel:
             shortest=max(math.ceil((rest.min_run_minutes or 0) / 15), 1),
             stays_on=stage.horizon.slot_of(until) if until else None,
             bias=np.where(before, -WORTH_MOVING, 0),
+            risk=self.commitment.risk(stage.horizon) / stage.scale,
         )
 
     @property

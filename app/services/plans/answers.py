@@ -13,10 +13,12 @@ from app.home.model import Home, Preference
 from app.home.words import Words
 from app.messages import _
 from app.questions import wording
+from app.questions.needed import Needed
 from app.questions.topics import Topic, all_topics
 from app.schema import Answer, Model, as_answer, as_number
 from app.services.context import Context
-from app.services.plans import plans
+from app.services.plans import departures, plans
+from app.services.plans.desk import desk
 from app.services.plans.situation import home_of
 from app.store import homes, questions
 from app.store.tables import AnswerRow, QuestionRow
@@ -41,6 +43,7 @@ class Asked(Model):
     bother: float
     state: Literal["open", "answered", "deferred", "withdrawn", "corrected"]
     cost: Answer | None
+    reply: str | None = Field(description="The answer, in words.")
     currency: str
     asked_at: datetime
     replied_at: datetime | None
@@ -49,6 +52,10 @@ class Asked(Model):
 def answer(ctx: Context, home_id: str, question_id: str, cost: Answer) -> None:
     """A question that was put off or withdrawn can still be answered: a phone may show it long after."""
     number = as_number(cost)
+    if needed := _about_a_departure(ctx, home_id, question_id):
+        with desk(ctx, home_id) as at_desk:
+            departures.answer(at_desk, questions.get(at_desk.session, home_id, question_id), needed, number)
+        return
     with plans.changing(ctx, home_id) as (session, row):
         question, home = questions.get(session, home_id, question_id), home_of(row)
         remembered = session.get(AnswerRow, (home_id, question.key))
@@ -64,6 +71,7 @@ def answer(ctx: Context, home_id: str, question_id: str, cost: Answer) -> None:
         if not preference:
             raise Conflict(_("the home has changed, and that question no longer applies"), "question_id")
         question.state, question.cost, question.replied_at = "answered", number, ctx.clock()
+        question.reply = wording.answer(cost, preference)
         _remember(session, home, preference, number, ctx.clock())
 
 
@@ -99,10 +107,12 @@ def correct(ctx: Context, home_id: str, preference_id: str) -> None:
 
 def undo(ctx: Context, home_id: str, question_id: str) -> None:
     """Takes back an answer or a "not now", and opens the question again."""
-    with plans.changing(ctx, home_id) as (session, _row):
-        question = questions.get(session, home_id, question_id)
+    with desk(ctx, home_id) as at_desk:
+        question = questions.get(session := at_desk.session, home_id, question_id)
         if not question.replied_at:
             return
+        if needed := Needed.in_key(question.key):
+            departures.undo(at_desk, question, needed)
         remembered = session.get(AnswerRow, (home_id, question.key))
         if remembered and remembered.cost == question.cost:
             if question.earlier_cost is None or not question.earlier_at:
@@ -112,7 +122,8 @@ def undo(ctx: Context, home_id: str, question_id: str) -> None:
         if following := questions.open_one(session, home_id):
             following.state = "withdrawn"
             session.flush()
-        question.state, question.cost, question.replied_at = "open", None, None
+        question.state, question.cost, question.reply = "open", None, None
+        question.replied_at, question.withdrawn_at, at_desk.calls_for_a_plan = None, None, True
 
 
 def remember(ctx: Context, home_id: str, preference_id: str, cost: Answer) -> None:
@@ -163,7 +174,7 @@ def last_reply(ctx: Context, home_id: str) -> Asked | None:
         if not recent:
             return None
         answer = session.get(AnswerRow, (home_id, recent[-1].key))
-        still_holds = recent[-1].cost == (answer and answer.cost)
+        still_holds = recent[-1].cost == (answer and answer.cost) or Needed.in_key(recent[-1].key)
         return _asked(recent[-1], _words(ctx, session, home_id)) if still_holds else None
 
 
@@ -176,6 +187,11 @@ def topics(ctx: Context, home_id: str) -> list[Topic]:
         return _topics(session, home_of(homes.get(session, home_id)))
 
 
+def _about_a_departure(ctx: Context, home_id: str, question_id: str) -> Needed | None:
+    with ctx.db.read() as session:
+        return Needed.in_key(questions.get(session, homes.get(session, home_id).id, question_id).key)
+
+
 def _topics(session: Session, home: Home) -> list[Topic]:
     return all_topics(home, {answer.key for answer in questions.answers(session, home.id)})
 
@@ -186,7 +202,9 @@ def _words(ctx: Context, session: Session, home_id: str) -> Words:
 
 def _asked(row: QuestionRow, words: Words) -> Asked:
     fields = row.model_dump(include=set(Asked.model_fields)) | {"text": words.say(row.text)}
-    return Asked.model_validate({**fields, "cost": None if row.cost is None else as_answer(row.cost)})
+    cost = None if row.cost is None else as_answer(row.cost)
+    reply = None if cost is None else words.paying_in(row.currency).say(row.reply or wording.answer(cost))
+    return Asked.model_validate({**fields, "cost": cost, "reply": reply})
 
 
 def _remember(session: Session, home: Home, preference: Topic, cost: float, now: datetime) -> None:

@@ -14,7 +14,7 @@ from app.jobs.wishes import Wish, Wishes
 from app.messages import _
 from app.schema import Model, validated
 from app.services.context import Context
-from app.services.plans import receipts, situation
+from app.services.plans import departures, receipts, situation
 from app.services.plans.desk import desk
 from app.store.tables import JobRow
 from app.timing import DAY, MINUTE, Instant
@@ -56,6 +56,7 @@ def wish(ctx: Context, home_id: str, device_id: str, action: Action, wish: Wish,
         }
         actions[action]()
         at_desk.save(before, wishes.jobs)
+        departures.follow_wish(at_desk, device_id, wishes.jobs)
 
 
 def report(

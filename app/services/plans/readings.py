@@ -13,17 +13,18 @@ from app.home.editing import find
 from app.jobs.facts import Event, Fact
 from app.jobs.measuring import CONTEXT, measured
 from app.jobs.model import Window
+from app.jobs.stays import SHORTEST_TRIP
 from app.jobs.wishes import Wish, Wishes
 from app.prices.series import moment
 from app.schema import Model, Number, fault
 from app.services.context import Context
-from app.services.plans import books, learning, levels
+from app.services.plans import books, departures, learning, levels
 from app.services.plans.desk import Desk, desk
 from app.services.plans.jobs import not_ahead
 from app.services.plans.plausible import plausible
 from app.store.readings import Point, Series
 from app.store.tables import HOUSE
-from app.timing import DAY, HOUR, MINUTE, Instant
+from app.timing import DAY, HOUR, Instant
 
 MAX_READINGS = 100_000
 QUANTITIES = ("kw", "level_percent", "temperature_c", "connected", "grid_kw")
@@ -32,8 +33,6 @@ TEACHING = ("kw", "temperature_c", "grid_kw")
 FINE_ENOUGH = 60
 # A plug-in that we hear of later than this is history, and asks for nothing.
 RECENT = 12 * HOUR
-# A car that is back sooner than this has not been away.
-SHORTEST_TRIP = 10 * MINUTE
 
 
 class Reading(Model):
@@ -152,6 +151,7 @@ def _follow_plug(at_desk: Desk, series: Series, first: int) -> None:
         return
     with at_desk.files(device.id, changes[0][0]) as files:
         files.file(Fact(event=Event.PLUGGED_IN if is_in else Event.UNPLUGGED, at=at) for at, is_in in changes)
+    departures.follow_plug(at_desk, series, first)
     since, is_in = changes[-1]
     record = books.record(at_desk.session, series.home_id, device.id)
     at_desk.note(device.id, unplugged_at=None if is_in else since, plugged_in_at=since if is_in else None)

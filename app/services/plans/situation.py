@@ -10,19 +10,17 @@ from app.home.model import Home
 from app.jobs.habits import Record
 from app.jobs.house import House
 from app.jobs.model import Job
-from app.money import scale_of
 from app.planner.outlook import Outlook
 from app.planner.situation import Situation
 from app.prices.curve import LOOK_BACK
 from app.prices.series import Interval, moment
-from app.questions.patience import Memory, Reply
-from app.store import homes, jobs, questions, series
+from app.services.plans import memory
+from app.store import homes, jobs, series
 from app.store.series import Series
-from app.store.tables import HOUSE, AnswerRow, DeviceRow, HomeRow, JobRow
+from app.store.tables import HOUSE, DeviceRow, HomeRow, JobRow
 from app.timing import DAY
 
 RECENT_JOBS = 3 * DAY
-RECENT_REPLIES = 120 * DAY
 PRICES_AROUND = 12 * DAY
 # Questions are valued on these.
 RECENT_WEEKS = 22 * DAY
@@ -37,25 +35,14 @@ def job_of(row: JobRow) -> Job:
 
 
 def load(session: Session, row: HomeRow, now: datetime) -> Situation:
-    home, replies = home_of(row), questions.replied_since(session, row.id, now - RECENT_REPLIES)
-    answers = questions.answers(session, row.id)
-    memory = Memory(
-        answers={answer.key: _worth(answer, home) for answer in answers},
-        answered_at={answer.key: answer.answered_at for answer in answers},
-        replies=[
-            Reply(q.replied_at, q.key, q.state == "deferred")
-            for q in replies
-            if q.replied_at and q.state != "corrected"
-        ],
-        curious_until=row.curious_until,
-    )
+    home = home_of(row)
     since = now - RECENT_JOBS
     rows = [*jobs.still_open(session, row.id, since), *jobs.closing(session, row.id, since)]
     return replace(
         with_prices(
             session, home, min([now - RECENT_WEEKS + PRICES_AROUND, *(job.closes for job in rows if job.is_open)]), now
         ),
-        memory=memory,
+        memory=memory.load(session, row, home, now),
         jobs=[job_of(job) for job in rows if job.device],
         former=[job_of(job) for job in rows if not job.device],
         records=records(session, row.id),
@@ -108,8 +95,3 @@ def _with_a_week(
     elif extent := source.extent(session, home_id):
         last = max(last, moment(extent[0]) + LOOK_BACK)
     return intervals(session, source, home_id, first, last)
-
-
-def _worth(answer: AnswerRow, home: Home) -> float:
-    """An answer keeps its currency. In another one it counts for about as much."""
-    return answer.cost if answer.currency == home.currency else answer.cost / scale_of(answer.currency) * home.scale

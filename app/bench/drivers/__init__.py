@@ -1,0 +1,1 @@
+"""Measured drivers, whose replies are simulated."""
