@@ -30,7 +30,7 @@ PRESETS = {
         _preset("dishwasher", "Dishwasher", (7, 7), usual=20, minutes=75, power_kw=1.2, on_request=True),
         _preset("washer", "Washing machine", (7, 22), usual=18, minutes=90, power_kw=0.5, on_request=True),
         _preset("dryer", "Tumble dryer", (7, 23), usual=20, minutes=75, power_kw=1.8, on_request=True),
-        _charge("car", "Car", (7, 7), usual=18, energy_kwh=15, power_kw=7.4, on_request=True),
+        _charge("car", "Car", (7, 7), usual=18, energy_kwh=15, power_kw=7.4, on_request=True, finish_by="?"),
         _charge("water-heater", "Water heater", (10, 6), usual=19, energy_kwh=6, power_kw=2),
         _charge("pool-pump", "Pool pump", (8, 20), usual=8, energy_kwh=3, power_kw=0.75),
     )

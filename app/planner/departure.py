@@ -171,7 +171,9 @@ class Departure:
         """The kWh that it could take in each slot."""
         board, rest, horizon = self.board, self.rest, self._horizon
         barred = board.barred_from(rest.id, board.nevers(rest.id, and_the_night=True))
-        free = board.situation.room(horizon).clip(max=rest.power_kw) * (horizon.taking(barred, board.horizon) == 15)
+        free = board.situation.room(horizon).clip(max=rest.power_kw or 0) * (
+            horizon.taking(barred, board.horizon) == 15
+        )
         hours = np.diff(horizon.edges().clip(min=max(board.beliefs.now, self.job.opens).timestamp())) / 3600
         least = rest.power_kw if rest.min_power_kw is None else rest.min_power_kw
         return np.asarray(hours * free * (free >= (least or 0)))
@@ -195,4 +197,4 @@ class Departure:
     def _risk_untold(self) -> Floats:
         shortfall = shortfall_of(self.rest, self.board.beliefs.home)
         gone = 1 - (self._still_there[:-1] + self._still_there[1:]) / 2
-        return gone * (shortfall - self._prices).clip(min=0)
+        return np.asarray(gone * (shortfall - self._prices).clip(min=0))

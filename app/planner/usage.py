@@ -7,8 +7,8 @@ from app.errors import Refusal, either
 from app.files import decode
 from app.home.kinds.charge import MAX_CHARGE_HOURS
 from app.home.model import Home
-from app.prices.dates import DateOrder, Stamp, parse_stamp, settle_order
-from app.prices.draft import Row
+from app.prices.dates import Stamp, parse_stamp, settle_order
+from app.prices.draft import DateOrder, Row
 from app.prices.formats.grids import text_grid
 from app.prices.numbers import read_numbers
 from app.timing import EARLIEST, LATEST, instant

@@ -60,7 +60,7 @@ class Departures:
         rates = self._on_the_day()[(4 * elapsed).astype(int).clip(max=95)]
         for day in set(days[days > 0].tolist()):
             rates[days == day] = self._on_a_later_day(day)[quarters[days == day]]
-        return np.exp(-np.append(0, rates.cumsum()))
+        return np.asarray(np.exp(-np.append(0, rates.cumsum())))
 
     def _on_the_day(self) -> Floats:
         """By the quarter hours since it arrived."""

@@ -17,7 +17,9 @@ ELEMENT = {"cop": 1, "cop_per_k": 0}
 def inputs_of(device: AnyDevice, home: Home) -> dict[str, Any]:
     data = device.model_dump(mode="json")
     if isinstance(device, Device):
-        data |= {"noisy": home.is_noisy(device), "learn": device.learns}
+        data |= {"noisy": home.is_noisy(device), "learn": device.learns, "deadline": "fixed"}
+        if device.finish_by == "?":
+            data |= {"deadline": "unknown", "finish_by": "07:00"}
     if isinstance(device, Heated):
         # An element's form holds a typical heat pump, ready for when that is chosen.
         data |= {"source": "element", **HEAT_PUMP} if ELEMENT.items() <= data.items() else {"source": "pump"}
@@ -46,7 +48,11 @@ def _appliance(form: Form, stored: dict[str, Any], locale: str) -> dict[str, Any
     is_changed = form["learn_was"] not in ("", form["learn"] or "off")
     data["learn"] = bool(form["learn"]) if is_changed else stored.get("learn")
     kind = next((kind for kind in KINDS if kind == data.get("kind")), "cycle")
-    return _without(data, "learn_was", *foreign_fields(kind), *([] if data.get("after") else ["max_wait_minutes"]))
+    if form["deadline"] == "unknown" and kind == "charge":
+        data["finish_by"] = "?"
+    return _without(
+        data, "learn_was", "deadline", *foreign_fields(kind), *([] if data.get("after") else ["max_wait_minutes"])
+    )
 
 
 def _store(form: Form, stored: dict[str, Any], locale: str) -> dict[str, Any]:

@@ -27,7 +27,7 @@ from app.services.context import Context
 from app.services.plans import answers, plans, situation
 from app.store import homes
 from app.store.tables import PlanRow
-from app.timing import DAY, HOUR, Horizon, local_day
+from app.timing import DAY, HOUR, Horizon, day_name, local_day
 
 LONGEST_TIMELINE = 2 * DAY
 ASK_IF_IT_RAN = 12 * HOUR
@@ -69,8 +69,8 @@ class Overview:
     outlook: Outlook | None
     records: Mapping[str, Record]
     levels: dict[str, StoreLevel]
-    # By idle device: when a job that was requested now would have to be done.
-    deadlines: dict[str, datetime]
+    # By idle device: when a job that was requested now would have to be done, if that is known.
+    deadlines: dict[str, datetime | None]
     peak: Peak | None
 
 
@@ -88,7 +88,6 @@ def overview(ctx: Context, home_id: str) -> Overview:
     rows, supply = [Row(job, life(job, now)) for job in jobs], known.supply(Horizon.covering(start, end))
     lately = (job for job in known.jobs if job.has_run and job.runs[-1].end > now - ASK_IF_IT_RAN)
     unconfirmed = {job.device.id: job for job in lately if job.origin == "request" and not job.confirmed}
-    request = Fact(event=Event.REQUESTED, at=now)
     return Overview(
         plan=plan,
         rows=rows,
@@ -101,9 +100,15 @@ def overview(ctx: Context, home_id: str) -> Overview:
         outlook=summary.outlook,
         records=known.records,
         levels=_levels(known, summary.outlook) if summary.outlook else {},
-        deadlines={device.id: requested(device, known.home.zone, request).closes for device in idle},
+        deadlines={device.id: _deadline(device, known) for device in idle},
         peak=_peak(known, summary.outlook),
     )
+
+
+def _deadline(device: Device, known: Situation) -> datetime | None:
+    if device.is_open_ended(day_name(local_day(known.now, known.home.zone))):
+        return None
+    return requested(device, known.home.zone, Fact(event=Event.REQUESTED, at=known.now)).closes
 
 
 def _levels(known: Situation, outlook: Outlook) -> dict[str, StoreLevel]:
