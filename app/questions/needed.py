@@ -7,7 +7,7 @@ still means what it says after the plan has moved on. Zero, or "never", means as
 from datetime import datetime
 from typing import NamedTuple, Self
 
-from app.messages import Message, _, moment
+from app.messages import Message, _, clock, day
 from app.timing import HOUR, floor_quarter
 
 
@@ -41,4 +41,4 @@ def credit_key(device: str) -> str:
 
 
 def answer(at: datetime | None) -> Message:
-    return _("Not before {when}", when=moment(at)) if at else _("Sooner")
+    return _("Not before {time} {day}", time=clock(at), day=day(at)) if at else _("Sooner")

@@ -38,7 +38,7 @@ class Export(Model):
 def export_home(ctx: Context, home_id: str) -> Export:
     home = homes.get(ctx, home_id)
     remembered = [
-        answer.model_dump(exclude={"preference", "currency"} if answer.currency == home.currency else {"preference"})
+        answer.model_dump(exclude={"preference", "saved", *["currency"] * (answer.currency == home.currency)})
         for answer in answers.remembered(ctx, home_id)
     ]
     return Export.model_validate({"version": 1, "home": home, "answers": remembered})

@@ -17,7 +17,7 @@ from app.questions.needed import Needed
 from app.questions.topics import Topic, all_topics
 from app.schema import Answer, Model, as_answer, as_number
 from app.services.context import Context
-from app.services.plans import departures, plans
+from app.services.plans import departures, plans, savings
 from app.services.plans.desk import desk
 from app.services.plans.situation import home_of
 from app.store import homes, questions
@@ -35,6 +35,7 @@ class Remembered(Model):
     cost: Answer
     currency: str
     answered_at: datetime
+    saved: float = Field(description="So far, in the home's currency.")
 
 
 class Asked(Model):
@@ -146,7 +147,7 @@ def forget(ctx: Context, home_id: str, key_or_preference_id: str) -> None:
 
 def remembered(ctx: Context, home_id: str) -> list[Remembered]:
     with ctx.db.read() as session:
-        words = _words(ctx, session, home_id)
+        words, saved = _words(ctx, session, home_id), savings.saved(session, home_id)
         ids = {preference.key: preference.id for preference in _topics(session, words.home)}
         return [
             Remembered(
@@ -156,6 +157,7 @@ def remembered(ctx: Context, home_id: str) -> list[Remembered]:
                 currency=row.currency,
                 cost=as_answer(row.cost),
                 answered_at=row.answered_at,
+                saved=saved.get(row.key, 0),
             )
             for row in questions.answers(session, home_id)
         ]
