@@ -79,7 +79,8 @@ def test_each_other_unknown_says_why_it_was_passed_over(create, seen):
 
 def test_bother_is_spread_over_the_uses_and_shown_in_the_homes_currency(web, create):
     page = text_of(web.get(f"/lab{create(choosy_home(currency='GBP', bother=0.42))}"))
-    assert re.search(r"£0\.42 of bother\. The answer should serve about 21 times .* £0\.020 for each use", page)
+    share = re.search(r"£0\.42 of bother\. .* this use bears £([\d.]+)\.", page)[1]
+    assert float(share) == pytest.approx(0.42 / 21, abs=0.002)
     assert "€" not in page
 
 

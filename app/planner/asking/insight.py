@@ -103,12 +103,6 @@ class Insight:
     def own(self) -> Pick:
         return self.picks[self.strategy]
 
-    @property
-    def uses(self) -> float | None:
-        """Over how many uses of its answer the question's bother is spread. A free question doesn't tell."""
-        question, unknown = self.own.question, self.stopped_at
-        return question.bother / unknown.bother if question and unknown and unknown.bother else None
-
 
 def look_into(situation: Situation) -> Insight | None:
     """Nothing if no search has anything to weigh."""
