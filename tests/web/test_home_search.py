@@ -148,3 +148,47 @@ def test_it_needs_a_login_and_a_home_and_the_lab_links_to_it(app, web, create):
     assert browser_of(app).get(path).url.path == "/login"
     assert web.get("/lab/homes/nobody").status_code == 404
     assert f'href="{path}"' in web.get("/lab").text
+
+
+def why(web, path):
+    return text_of(web.get(path)).partition("Why this question?")[2].partition("See the search in the Lab")[0]
+
+
+def test_a_question_says_what_it_is_worth_and_links_to_its_search(web, api, create):
+    path = create(choosy_home())
+    question, said = api.get(f"{path}/plan").json()["question"], why(web, path)
+    assert f"If your answer is “Fine”, it could save about €{question['monthly']:.0f} a month." in said
+    assert f"we expect your answer to be worth €{question['gain']:.2f}" in said
+    assert "We count this one as €0.10 of bother." in said
+    assert "above the usual" not in said
+    assert "The strategy in your settings" not in said
+    assert "The strategy in your settings" in why(web, create(choosy_home(strategy="lkc")))
+    assert f'href="/lab{path}"' in web.get(path).text
+
+
+@pytest.mark.parametrize(
+    ("action", "cause", "other"), [("answer", "given an answer", "Not now"), ("defer", "Not now", "given an answer")]
+)
+def test_a_question_says_why_its_bother_is_above_the_base(web, api, create, clock, action, cause, other):
+    path = create(choosy_home())
+    web.post(f"{path}/questions/{api.get(f'{path}/plan').json()['question']['id']}/{action}", data={"cost": "0"})
+    clock.advance(hours=4)
+    said = why(web, path)
+    assert (
+        f"€{api.get(f'{path}/plan').json()['question']['bother']:.2f} of bother. That is above the usual €0.10" in said
+    )
+    assert cause in said
+    assert other not in said
+
+
+def test_a_rules_own_bother_is_not_taken_for_weariness(web, create):
+    said = why(web, create(choosy_home(preferences=[hours("washer", "00:00", "06:00", bother=0.5)])))
+    assert "€0.50 of bother" in said
+    assert "above the usual" not in said
+
+
+def test_an_invited_question_is_no_bother(web, create):
+    path = create(choosy_home(bother=1000))
+    web.post(f"{path}/questions/invite")
+    assert "You invited questions" in why(web, path)
+    assert "You invited questions" in text_of(web.get(f"/lab{path}"))
