@@ -28,7 +28,7 @@ SCHEDULES: dict[str, dict[str, object]] = {
     "dishwasher": {"days": ["mon", "wed", "fri", "sat"], "earliest_start": "19:00"},
     "washer": {"days": ["tue", "thu", "sat", "sun"]},
     "dryer": {"days": ["tue", "sat"], "after": "washer", "max_wait_minutes": 120},
-    "car": {"days": ["mon", "wed", "fri", "sun"], "earliest_start": "18:00"},
+    "car": {"days": ["mon", "wed", "fri", "sun"], "earliest_start": "18:00", "finish_by": "07:00"},
 }
 # The measured home's own devices, whose place ours take.
 METERED = ("heat_pump_kwh", "ev_kwh", "dishwasher_kwh", "washer_kwh")

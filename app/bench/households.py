@@ -23,6 +23,8 @@ NEVER = math.inf
 NOT_NOW = 0.2
 # In euros: what a job counts for that ran in a "never" which the planner didn't know.
 VIOLATION = 5
+# In euros. A share of a smaller gap says nothing.
+LEAST_GAP = 1
 
 
 class Kind(NamedTuple):
@@ -67,9 +69,9 @@ def _summed_up(rows: Sequence[Row]) -> list[Row]:
     totals = {(row["people"], row["planner"]): row["total"] for row in summary}
     for row, (_, group) in zip(summary, grouped(rows, "people", "planner"), strict=True):
         silent, knowing = (totals[row["people"], planner] for planner in ("ask nothing", "knows everything"))
-        row |= {
+        gap = {"gap_closed": (silent - row["total"]) / (silent - knowing)} if silent - knowing >= LEAST_GAP else {}
+        row |= gap | {
             "of_knowing": row["total"] / knowing,
-            "gap_closed": (silent - row["total"]) / max(silent - knowing, 0.01),
             "most_questions": max(one["questions"] for one in group),
             "most_a_day": max(one["most_a_day"] for one in group),
         }

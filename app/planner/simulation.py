@@ -21,6 +21,7 @@ from app.planner.planning import Outcome, make_plan
 from app.planner.situation import Situation
 from app.planner.slots import Slot
 from app.prices.series import Interval
+from app.questions.delays import LaterEnd, LongerWait
 from app.questions.leeway import Leeway
 from app.questions.patience import Memory, Reply
 from app.questions.topics import Topic, all_topics
@@ -170,6 +171,8 @@ class Life:
     def _times_used(self, topic: Topic, jobs: Sequence[Job]) -> int:
         if isinstance(topic, Preference):
             return _times_paid(topic, jobs, self._home)
+        if isinstance(topic, LaterEnd | LongerWait):
+            return sum(topic.is_used_by(job, jobs, self._home) for job in jobs)
         return sum(key == topic.key for key, _day in self._widened)
 
 
