@@ -148,7 +148,7 @@ def test_set_points_and_sentences_follow_the_wider_range():
     night = next(phase for phase in store.phases if phase.mode == "keep")
     assert (night.set_point_c, store.note) == (19, None)
     assert night.why.endswith("You allowed it to go below 20\xa0°C.")
-    assert store.widened[0].startswith("As you allowed, it goes down to 19\xa0°C")
+    assert store.widened[0].startswith("As you allowed, it is below 20\xa0°C")
     assert "allowed" not in next(phase.why for phase in store.phases if phase.end > at("12:00"))
 
 

@@ -104,17 +104,18 @@ class Widener:
         earlier = self._used_before(comfort, widening.day)
         if not len(used):
             return widening.model_copy(update={"used_at": earlier and earlier.used_at})
-        furthest = int(used[beyond[used].round(3).argmax()])
-        said = self._said(comfort, levels.item(furthest), furthest, widening.saving)
-        used_at = earlier.used_at if earlier else self.stage.at(int(used[0]))
-        return widening.model_copy(update={"used_at": used_at, "said": said})
+        first = int(used[0])
+        said = self._said(comfort, self._own.item(end, first), first, widening.saving)
+        return widening.model_copy(
+            update={"used_at": earlier.used_at if earlier else self.stage.at(first), "said": said}
+        )
 
-    def _said(self, comfort: Comfort, level: float, step: int, saving: float) -> Message:
-        figures = {"level": celsius(level), "when": moment(self.stage.at(step + 1))}
+    def _said(self, comfort: Comfort, limit: float, step: int, saving: float) -> Message:
+        figures = {"limit": celsius(limit), "when": moment(self.stage.at(step + 1))}
         if comfort.moves_the_top:
-            use = _("As you allowed, it goes up to {level} {when}.", **figures)
+            use = _("As you allowed, it is above {limit} {when}.", **figures)
         else:
-            use = _("As you allowed, it goes down to {level} {when}.", **figures)
+            use = _("As you allowed, it is below {limit} {when}.", **figures)
         if saving < WORTH_SAYING * self.stage.scale:
             return use
-        return _("{use} That saves about {amount} in a day.", use=use, amount=money(saving))
+        return _("{use} That saves about {amount} a day.", use=use, amount=money(saving))
