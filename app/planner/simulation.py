@@ -155,7 +155,7 @@ class Life:
         by_day = defaultdict[date, list[Run]](list)
         for run in runs:
             by_day[min(local_day(run.start, home.zone), last)].append(run)
-        minded = (topic for topic in self._topics.values() if truth[topic.id])
+        minded = (topic for topic in self._topics.values() if truth.get(topic.id))
         paid = [truth[topic.id] for topic in minded for _ in range(self._times_used(topic, ran))]
         own = {preference.id: preference.bother for preference in home.preferences or ()}
         bothers = [own.get(name) for day in self._days for name in day.asked]
