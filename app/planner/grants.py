@@ -33,6 +33,16 @@ class Grants:
         waits = (each for each in self._answered[device.id] if isinstance(each, LongerWait))
         return next(filter(self._is_granted, waits), None)
 
+    def ends(self, device_id: str) -> list[LaterEnd]:
+        return [each for each in self._answered[device_id] if isinstance(each, LaterEnd) and self._is_granted(each)]
+
+    def is_next(self, delay: Delay) -> bool:
+        """Whether it is its turn to be asked: a further step once the first is fine, and the first only before it."""
+        if not isinstance(delay, LaterEnd):
+            return True
+        steps = [each for each in self.ends(delay.device) if each.deadlines == delay.deadlines]
+        return any(self.beliefs.price(each) == 0 for each in steps) if delay.since else not steps
+
     def steps(self, device_id: str, closes: datetime) -> Iterator[tuple[LaterEnd, datetime]]:
         """By which that deadline moves, and where to. A "never" holds for all further steps too."""
         for each in self._answered[device_id]:
@@ -45,9 +55,8 @@ class Grants:
         return max((later for _, later in self.steps(device_id, closes)), default=closes)
 
     def night_within(self, job: Job) -> tuple[LaterEnd, Window] | None:
-        zone = self.beliefs.home.zone
-        for each in self._answered[job.device.id]:
-            if isinstance(each, LaterEnd) and self._is_granted(each) and (night := each.night_within(job, zone)):
+        for each in self.ends(job.device.id):
+            if night := each.night_within(job, self.beliefs.home.zone):
                 return each, night
         return None
 

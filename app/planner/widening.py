@@ -15,6 +15,7 @@ from app.jobs.life import life
 from app.jobs.model import Job, Window
 from app.planner.grants import Grants
 from app.planner.schedules import first_minutes_of, step_minutes
+from app.questions.delays import has_its_own_deadline
 from app.timing import DAY, MINUTE, Horizon, ceil_quarter
 
 
@@ -25,7 +26,7 @@ class Widening:
 
     def widened(self, job: Job) -> Job:
         """`job` has its usual window."""
-        if any(fact.closes for fact in job.facts):
+        if has_its_own_deadline(job):
             return job
         if bridged := self._bridged(job):
             return bridged
@@ -63,7 +64,7 @@ class Widening:
         rest = progress.rest(*progress.runs(now))
         start = now if progress.is_on else ceil_quarter(ready)
         end = start + rest.length if rest else now
-        if any(fact.closes for fact in job.facts) or end <= (timed.usual_closes or timed.closes):
+        if has_its_own_deadline(job) or end <= (timed.usual_closes or timed.closes):
             return None
         if timed.closes < job.closes and end <= timed.closes:
             return None

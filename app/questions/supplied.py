@@ -1,8 +1,9 @@
-"""The preferences that the product supplies: one for each part of the day in which a device could run."""
+"""The preferences that the product supplies: the parts of the day in which a device could run, and two at once."""
 
-from collections.abc import Container
+from collections.abc import Container, Iterator
 from datetime import time
 from functools import lru_cache
+from itertools import combinations
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,10 @@ from app.home.model import Home, Preference
 from app.timing import MINUTES_PER_DAY, WEEK, WEEKDAYS, WEEKEND, Days, minute_of_day, minutes_between
 
 AT_NIGHT = Preference(id="night", device="any", between=NIGHT.between)
+# Pairs grow with the square of the devices, so only a home with this few noisy cycles is asked about them.
+A_HANDFUL = 5
+# From here on two machines come close to what a circuit carries, which is 16 A at 230 V.
+TOGETHER_KW, CIRCUIT_KW = 3, 3.7
 
 
 def all_preferences(home: Home, answered: Container[str] = ()) -> list[Preference]:
@@ -28,7 +33,63 @@ def all_preferences(home: Home, answered: Container[str] = ()) -> list[Preferenc
             covered = {day for rule in rules if is_twin(preference, rule) for day in rule.on_days}
             if preference.key in answered or not covered >= set(preference.on_days):
                 preferences.setdefault(preference.id, preference)
+    ruled = {frozenset(rule.about) for rule in own}
+    for pair in _pairs(home) if home.supplies_questions else ():
+        if frozenset(pair.about) not in ruled:
+            preferences.setdefault(pair.id, pair)
     return list(preferences.values())
+
+
+def _pairs(home: Home) -> Iterator[Preference]:
+    """Two noisy cycles that could trip a fuse together. If their usual runs overlap, that is known to be fine."""
+    cycles = [device for device in home.appliances if not device.nature.can_pause and home.is_noisy(device)]
+    for one, other in combinations(sorted(cycles, key=lambda device: device.id), 2) if len(cycles) <= A_HANDFUL else ():
+        kw = round(max(one.profile) + max(other.profile), 6)
+        if kw < TOGETHER_KW or _is_settled_by_the_limit(kw, home) or _are_tied(one, other, home):
+            continue
+        if (_open_minutes(one) & _open_minutes(other)).any():
+            yield Preference(
+                id=f"{one.id[:57]}-with-{other.id[:57]}",
+                devices=(one.id, other.id),
+                cost=0 if _usually_overlap(one, other) else "?",
+            )
+
+
+def _is_settled_by_the_limit(kw: float, home: Home) -> bool:
+    """A limit that keeps the two apart says no, and one that a single circuit carries says yes.
+
+    A higher one is about the main fuse or the contract, and says nothing of two machines that share a circuit.
+    """
+    limit = home.highest_limit_kw
+    return limit is not None and (limit <= CIRCUIT_KW or kw + home.base_load_kw > limit + 1e-9)
+
+
+def _are_tied(one: Device, other: Device, home: Home) -> bool:
+    def follows(device: Device | None, leader: Device) -> bool:
+        return bool(
+            device and device.after and (device.after == leader.id or follows(home.device(device.after), leader))
+        )
+
+    return follows(one, other) or follows(other, one)
+
+
+@lru_cache(maxsize=64)
+def _open_minutes(device: Device) -> NDArray[np.bool_]:
+    """For each minute of the week, whether it lies in a window."""
+    minutes = np.zeros(7 * MINUTES_PER_DAY, dtype=bool)
+    for day in WEEK if device.on_request else device.days:
+        hours = device.hours_on(day)
+        opens = WEEK.index(day) * MINUTES_PER_DAY + minute_of_day(hours[0])
+        minutes.put(opens + np.arange(minutes_between(*hours)), True, mode="wrap")
+    return minutes
+
+
+def _usually_overlap(one: Device, other: Device) -> bool:
+    """What runs on request has no fixed time, whatever its usual start."""
+    if one.on_request or other.on_request or one.usual_start is None or other.usual_start is None:
+        return False
+    apart = (minute_of_day(other.usual_start) - minute_of_day(one.usual_start)) % MINUTES_PER_DAY
+    return apart < one.duration or MINUTES_PER_DAY - apart < other.duration
 
 
 def is_twin(supplied: Preference, own: Preference) -> bool:
