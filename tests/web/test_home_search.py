@@ -12,8 +12,10 @@ import solver
 from app.planner.asking.insight import MOST_UNKNOWNS, MOST_VARIABLES
 from app.services.searches.of_a_home import look
 from app.store.database import FILE_NAME
+from tests.api.delays import OWN_QUESTIONS, cheap, dryer, washer
 from tests.conftest import browser_of
-from tests.samples import NIGHT_TARIFF, asking_home, at, cycle, home, hours
+from tests.planner.test_stores import HOUSE
+from tests.samples import NIGHT_TARIFF, asking_home, at, charge, cycle, home, hours, outdoor
 
 
 def text_of(reply):
@@ -51,12 +53,12 @@ def test_each_strategy_is_shown_with_the_question_that_it_really_asks(web, api, 
 def test_a_job_is_shown_with_the_cost_of_each_start_and_what_lies_over_it(web, create, seen):
     path = create(choosy_home())
     domains = {domain.device.id: domain for domain in seen(path).insight.domains}
-    washer, dryer = ({start.at: start[1:] for start in domains[name].starts} for name in ("washer", "dryer"))
-    assert (min(washer), max(washer), len(washer)) == (at("19:00"), at("2026-01-15T06:00"), 45)
-    assert washer[at("19:45")] == (pytest.approx(1.2), "never", set())
-    assert washer[at("23:00")] == (pytest.approx(1.2), None, set())
-    assert washer[at("2026-01-15T01:00")] == (pytest.approx(0.3), None, {"washer-00"})
-    assert dryer[at("21:00")] == (pytest.approx(0.8 + 0.25), None, set())
+    first, second = ({start.at: start[1:] for start in domains[name].starts} for name in ("washer", "dryer"))
+    assert (min(first), max(first), len(first)) == (at("19:00"), at("2026-01-15T06:00"), 45)
+    assert first[at("19:45")] == (pytest.approx(1.2), "never", set())
+    assert first[at("23:00")] == (pytest.approx(1.2), None, set())
+    assert first[at("2026-01-15T01:00")] == (pytest.approx(0.3), None, {"washer-00"})
+    assert second[at("21:00")] == (pytest.approx(0.8 + 0.25), None, set())
     assert "41 starts, from €0.30 to €1.20." in (page := text_of(web.get(f"/lab{path}")))
     assert "A “never” forbids 4 starts." in page
 
@@ -97,11 +99,11 @@ def test_looking_stores_nothing_even_when_the_plan_is_stale(web, create, clock, 
     assert stored() == before != []
 
 
-@pytest.mark.parametrize(("dryer", "instead"), [("?", "another"), (0, "nothing")])
-def test_a_search_that_has_moved_on_from_the_open_question_says_so(web, api, create, clock, dryer, instead):
+@pytest.mark.parametrize(("cost", "instead"), [("?", "another"), (0, "nothing")])
+def test_a_search_that_has_moved_on_from_the_open_question_says_so(web, api, create, clock, cost, instead):
     cheap = [{"between": between, "price": 0.1} for between in (["12:00", "14:00"], ["00:00", "06:00"])]
     devices = [cycle("washer", ("12:00", "23:00"), power_kw=2, usual_start="20:00"), cycle("dryer", ("19:00", "07:00"))]
-    rules = [hours("washer", "12:00", "14:00"), hours("dryer", "00:00", "06:00", dryer)]
+    rules = [hours("washer", "12:00", "14:00"), hours("dryer", "00:00", "06:00", cost)]
     path = create(home(*devices, tariff={"price": 0.4, "bands": cheap}, preferences=rules))
     asked = api.get(f"{path}/plan").json()["question"]
     assert asked["device"] == "washer"
@@ -192,3 +194,38 @@ def test_an_invited_question_is_no_bother(web, create):
     web.post(f"{path}/questions/invite")
     assert "You invited questions" in why(web, path)
     assert "You invited questions" in text_of(web.get(f"/lab{path}"))
+
+
+TWO_DIPS = {"price": 0.3, "bands": [*cheap("13:00", "14:30")["bands"], *cheap("17:00", "18:15")["bands"]]}
+AFTERNOON = ("12:00", "17:00")
+HOMES = {
+    "departure": ([charge(window=("00:00", "?"), energy_kwh=14, power_kw=7)], cheap("20:00", "22:00")),
+    "comfort": ([HOUSE | {"mass_kwh_per_k": 3}], {"price": 0.3}),
+    "deadline": ([dryer()], cheap("02:00", "04:00")),
+    "wait": ([washer(on_request=False), dryer(after="washer", max_wait_minutes=30)], TWO_DIPS),
+    "pair": (
+        [cycle("dishwasher", AFTERNOON, minutes=75, power_kw=2), dryer(window=AFTERNOON)],
+        cheap("14:00", "15:15"),
+    ),
+}
+
+
+@pytest.mark.parametrize("kind", HOMES)
+def test_every_kind_of_question_is_explained_and_shown(web, api, create, seen, kind):
+    devices, tariff = HOMES[kind]
+    path = create(home(*devices, tariff=tariff, bother=0.01, **OWN_QUESTIONS))
+    if kind == "departure":
+        api.post(f"{path}/devices/car/request").raise_for_status()
+    if kind == "comfort":
+        api.put(f"{path}/outdoor", json=outdoor([0] * 72)).raise_for_status()
+    while (question := api.get(f"{path}/plan").json()["question"])["kind"] != kind:
+        api.post(f"{path}/answers", json={"question_id": question["id"], "cost": 0}).raise_for_status()
+    assert f"we expect your answer to be worth €{question['gain']:.2f}" in why(web, path)
+    page, insight = text_of(web.get(f"/lab{path}")), seen(path).insight
+    assert f"It stopped at this “?” {' '.join(question['text'].split())}" in page
+    assert "The open question is" not in page
+    assert (insight.weighed[0].verdict, bool(insight.domains)) == ("asked", kind != "comfort")
+    if kind == "pair":
+        assert all(any(insight.stopped_at.id in start.unknowns for start in each.starts) for each in insight.domains)
+    else:
+        assert insight.switches[0].id == insight.stopped_at.id
