@@ -5,11 +5,15 @@ import pickle
 import re
 import sqlite3
 from contextlib import closing
+from dataclasses import replace
 
 import pytest
 
 import solver
-from app.planner.asking.insight import MOST_UNKNOWNS, MOST_VARIABLES
+from app.messages import _
+from app.planner.asking.insight import MOST_UNKNOWNS, MOST_VARIABLES, Insight
+from app.planner.asking.openings import Opening
+from app.planner.planning import search_behind_the_question
 from app.services.searches.of_a_home import look
 from app.store.database import FILE_NAME
 from tests.api.delays import OWN_QUESTIONS, cheap, dryer, washer
@@ -69,6 +73,23 @@ def test_the_chosen_start_is_the_plans_and_the_limit_bars_others(api, create, se
     domains = {domain.device.id: domain for domain in seen(path).insight.domains}
     assert {name: domain.chosen.at for name, domain in domains.items()} == planned
     assert {start.at: start.barred for start in domains["dryer"].starts}[planned["washer"]] == "clash"
+
+
+def test_a_job_that_is_under_way_is_named_as_settled(web, api, create, clock):
+    clock.now = at("20:00")
+    path = create(choosy_home())
+    api.post(f"{path}/devices/fan/started").raise_for_status()
+    assert "with one value each: Fan." in text_of(web.get(f"/lab{path}"))
+
+
+def test_a_search_that_ended_with_no_question_shows_why(create, seen):
+    asking = search_behind_the_question(seen(create(choosy_home())).situation)
+    dear = Opening(
+        "dear", _("Dear"), 0.1, solver.Discrete((0,), (1,)), bother=1, uses=1, ask=lambda gain: asking.question
+    )
+    insight = Insight.of(replace(asking, openings=[dear], are_urgent=True))
+    assert insight.own.question is None
+    assert [(each.verdict, each.gain, each.bother) for each in insight.weighed] == [("ruled out", 0.1, 1)]
 
 
 def test_each_other_unknown_says_why_it_was_passed_over(create, seen):

@@ -1,6 +1,6 @@
 """A home's search for its next question, opened up for the Lab."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple, Self
 
@@ -11,6 +11,7 @@ from app.planner.asking.search import Asking
 from app.planner.planning import search_behind_the_question
 from app.planner.question import Ask
 from app.planner.situation import Situation
+from app.planner.variables import Variable
 from app.questions import wording
 
 # A large home shows this many jobs, openings and unknowns: those that are nearest to being asked about.
@@ -55,6 +56,8 @@ class Insight:
     stopped_at: solver.Unknown | None
     picks: Mapping[str, Pick]
     domains: list[Domain]
+    # The names of devices whose jobs leave this search nothing to choose.
+    settled: list[str]
     switches: list[Switch]
     weighed: list[Weighed]
     titles: Mapping[str, Message]
@@ -82,13 +85,15 @@ class Insight:
         weighed = _weighed(states["value"], asking, titles)
         stopped_at = stops.get(strategy)
         rank = {each.id: place for place, each in enumerate(weighed)} | ({stopped_at.id: -1} if stopped_at else {})
-        jobs = _jobs_by_rank(asking, rank)
+        variables = placement.compiled.variables if placement else []
+        jobs = _jobs_by_rank(variables, asking.problem, rank)
         openings = sorted(asking.openings, key=lambda opening: rank.get(opening.id, len(rank)))
         return cls(
             strategy=strategy,
             stopped_at=stopped_at,
             picks=picks,
             domains=[Domain.of(placement, index, asking.problem) for index in jobs[:MOST_VARIABLES] if placement],
+            settled=[each.device.name for each in variables if not each.rest],
             switches=[Switch(opening.id, opening.title, opening.saving) for opening in openings[:MOST_VARIABLES]],
             weighed=weighed[:MOST_UNKNOWNS],
             titles={name: titles[name] for name in sorted(rank, key=rank.__getitem__)},
@@ -148,11 +153,10 @@ def _verdict(weighing: solver.Weighing) -> Verdict:
     return "not reached"
 
 
-def _jobs_by_rank(asking: Asking, rank: Mapping[str, int]) -> list[int]:
+def _jobs_by_rank(variables: Sequence[Variable], problem: solver.Problem, rank: Mapping[str, int]) -> list[int]:
     """The variables with something left to choose, each placed by the best of its unknowns."""
-    variables = asking.placement.compiled.variables if asking.placement else []
     best = {index: len(rank) for index, variable in enumerate(variables) if variable.rest}
-    for table in asking.problem.tables:
+    for table in problem.tables:
         for index in best.keys() & table.scope if table.unknowns else ():
             best[index] = min(best[index], *(rank.get(unknown.id, len(rank)) for unknown in table.unknowns))
     return sorted(best, key=best.__getitem__)
