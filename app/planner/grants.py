@@ -34,7 +34,10 @@ class Grants:
         return next(filter(self._is_granted, waits), None)
 
     def ends(self, device_id: str) -> list[LaterEnd]:
-        return [each for each in self._answered[device_id] if isinstance(each, LaterEnd) and self._is_granted(each)]
+        """A "never" holds for the further step too."""
+        answered = [each for each in self._answered[device_id] if isinstance(each, LaterEnd)]
+        refused = {each.until for each in answered if not (each.is_overnight or self._is_granted(each))}
+        return [each for each in answered if self._is_granted(each) and each.since not in refused]
 
     def is_next(self, delay: Delay) -> bool:
         """Whether it is its turn to be asked: a further step once the first is fine, and the first only before it."""
@@ -44,11 +47,9 @@ class Grants:
         return any(self.beliefs.price(each) == 0 for each in steps) if delay.since else not steps
 
     def steps(self, device_id: str, closes: datetime) -> Iterator[tuple[LaterEnd, datetime]]:
-        """By which that deadline moves, and where to. A "never" holds for all further steps too."""
-        for each in self._answered[device_id]:
-            if isinstance(each, LaterEnd) and (later := each.moved(closes, self.beliefs.home.zone)):
-                if not self._is_granted(each):
-                    return
+        """By which that deadline moves, and where to."""
+        for each in self.ends(device_id):
+            if later := each.moved(closes, self.beliefs.home.zone):
                 yield each, later
 
     def end(self, device_id: str, closes: datetime) -> datetime:

@@ -17,7 +17,7 @@ from app.home.model import Home
 from app.jobs.facts import Event
 from app.jobs.leads import latest_start_after
 from app.jobs.model import Job, Window
-from app.jobs.windows import first_after, window_on
+from app.jobs.windows import window_on
 from app.messages import Message, _, clock, duration, the, weekdays
 from app.questions.leeway import Leeway
 from app.timing import (
@@ -33,6 +33,7 @@ from app.timing import (
     local_day,
     minute_of_day,
     minutes_between,
+    span,
 )
 
 # A deadline is a morning one from the first of these to the second, and an evening one from the third to the first.
@@ -98,7 +99,7 @@ class LaterEnd(Leeway):
         """Nothing, if that is not one of its deadlines."""
         local = closes.astimezone(zone)
         is_one = any((each.falls_on, each.at) == (day_name(local), local.time()) for each in self.deadlines)
-        return first_after(closes, self.until, zone) if is_one else None
+        return span(local.date(), local.time(), self.until, zone)[1] if is_one else None
 
     def night_within(self, job: Job, zone: ZoneInfo) -> Window | None:
         """For a job that is due only on the day after: the hours that this opens before its device's own begin."""

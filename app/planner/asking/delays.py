@@ -5,9 +5,9 @@ Then the question is valued as if the other answers were "fine", against the bot
 Once it is granted, the hours are asked about in their turn.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property, partial
 
 from app.home.model import Preference
 from app.home.words import Words
@@ -38,19 +38,28 @@ def delay_openings(situation: Situation, placement: Placement) -> list[Opening]:
     waiting = {v.device.id: v for v in placement.compiled.variables if v.rest and not v.committed}
     askable = [each for each in unasked(situation.beliefs) if isinstance(each, Delay)]
     weeks, grants = Weeks(situation), placement.compiled.grants
-    cases = (_Case(weeks, grants, waiting, askable, variable.job) for variable in waiting.values())
+    loads = cache(partial(_loads_of, weeks, grants, waiting))
+    cases = (_Case(situation, grants, waiting, askable, loads, variable.job) for variable in waiting.values())
     timely = sorted((case for case in cases if case.delays or case.hours), key=lambda case: -case.job.device.energy)
     return [opening for case in timely[:MOST_DEVICES] for opening in case.openings()]
+
+
+def _loads_of(weeks: Weeks, grants: Grants, waiting: dict[str, Variable], *names: str) -> Loads:
+    """A trial job is nobody's load yet."""
+    loads, todays = Loads.of(grants, *map(weeks.replay, names)), [waiting.get(name) for name in names]
+    is_a_trial = any(each and each.device.on_request and each.job.origin == "schedule" for each in todays)
+    return loads if is_a_trial else loads.with_todays(todays)
 
 
 @dataclass(frozen=True)
 class _Case:
     """What one waiting job is the occasion to ask."""
 
-    weeks: Weeks
+    situation: Situation
     grants: Grants
     waiting: dict[str, Variable]
     askable: Sequence[Delay]
+    loads_of: Callable[..., Loads]
     job: Job
 
     @property
@@ -83,14 +92,12 @@ class _Case:
 
     @cached_property
     def _loads(self) -> Loads:
-        devices, name = self.weeks.situation.devices, self.job.device.id
+        devices, name = self.situation.devices, self.job.device.id
         followers = (d.id for d in devices.values() if d.after == name and (d.id in self.waiting or not d.on_request))
         names = [name, follower] if (follower := next(followers, None)) else [devices[name].after, name]
         if any(isinstance(each, LongerWait) for each in self.delays):
             names = [devices[name].after, name]
-        loads = Loads.of(self.grants, *(self.weeks.replay(each) for each in names if each))
-        is_real = self.job.origin == "request" or not self.job.device.on_request
-        return loads.with_todays([self.waiting.get(each) for each in names if each]) if is_real else loads
+        return self.loads_of(*filter(None, names))
 
     def openings(self) -> Iterator[Opening]:
         for delay in self.delays:
@@ -128,11 +135,12 @@ class _Case:
         """The jobs' own search may not see these hours: a deadline doesn't move while it opens only a guarded night."""
         loads, own = self._loads, self._own_leg
         leg = loads.legs[own]
-        is_late = 15 * loads.as_it_is.starts[own] + leg.replay.device.duration > leg.closes
-        if not (is_late & leg.replay.touches(hours)[loads.as_it_is.starts[own]]).any():
+        starts = loads.as_it_is.starts[own]
+        late = starts[leg.is_late(starts)]
+        if not (len(late) and leg.replay.touches(hours)[late].any()):
             return None
         savings = loads.savings(loads.best(shunned=hours), loads.as_it_is)
-        opening = self._opening(hours, savings, leg.ends(self.grants, ()) > leg.closes, [])
+        opening = self._opening(hours, savings, leg.ends(self.grants) > leg.closes, [])
         return opening and replace(opening, id=f"{hours.id}/later")
 
     @property
@@ -142,11 +150,11 @@ class _Case:
     def _moved_by(self, delay: Delay) -> Mask:
         """The loads to which it applies."""
         leg = self._loads.legs[self._own_leg]
-        return (leg.ends(self.grants, [delay]) > leg.ends(self.grants, ())) | isinstance(delay, LongerWait)
+        return (leg.ends(self.grants, [delay]) > leg.ends(self.grants)) | isinstance(delay, LongerWait)
 
     def _needed_hours(self, after: Best, savings: Floats) -> Iterator[Preference]:
         for leg, old, new in zip(self._loads.legs, self._loads.as_it_is.starts, after.starts, strict=True):
-            is_late = 15 * new + leg.replay.device.duration > leg.closes
+            is_late = leg.is_late(new)
             for hours in leg.unasked:
                 touches = leg.replay.touches(hours)
                 if savings @ (touches[new] & (is_late | ~touches[old])) >= NEEDED * savings.sum():

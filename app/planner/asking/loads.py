@@ -6,21 +6,23 @@ Hours that have not been asked about count as fine here: a later deadline is wor
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple, Self
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from app.home.device import Device
 from app.home.model import Preference
 from app.jobs.windows import window_on
 from app.planner.asking.recent import DAYS, Replay
 from app.planner.compile import WORTH_A_DELAY, may_wait
 from app.planner.grants import Grants
-from app.planner.schedules import Floats, Slots
+from app.planner.schedules import Floats, Mask, Slots
 from app.planner.steering import SHUNNED
 from app.planner.variables import Variable
 from app.questions.delays import Delay, LaterEnd, LongerWait
-from app.timing import DAY, MINUTE, day_name, local_day
+from app.timing import DAY, MINUTE, Horizon, day_name, local_day
 
 # Two devices have many ways to run, so of many requests only every so many are replayed.
 THINNED = 7
@@ -50,18 +52,21 @@ class Leg:
     @cached_property
     def totals(self) -> Floats:
         """Of a start in each slot."""
-        whole = np.array([0]), np.array([0]), np.array([15 * self.replay.weeks.horizon.slots])
-        anytime = Replay(self.replay.weeks, self.replay.device, *whole, is_requested=False)
-        return anytime.totals({each.id: 0 for each in self.unasked}).ravel()
+        beliefs, totals = self.replay.weeks.situation.beliefs, self.replay.energy_costs.copy()
+        for each in self.replay.preferences:
+            if cost := beliefs.cost(each):
+                totals += min(cost, SHUNNED * beliefs.home.scale) * self.replay.touches(each)
+        return totals
 
-    def ends(self, grants: Grants, more: Sequence[Delay]) -> Slots:
+    def ends(self, grants: Grants, more: Sequence[Delay] = ()) -> Slots:
         """Its deadlines, as what is granted and `more` would move them."""
         horizon, zone, name = self.replay.weeks.horizon, grants.beliefs.home.zone, self.replay.device.id
-        steps = [each for each in more if isinstance(each, LaterEnd) and each.device == name]
-        minutes, where = np.unique(self.closes, return_inverse=True)
-        usual = (horizon.start + each * MINUTE for each in minutes.tolist())
-        later = (max([grants.end(name, at), *(step.moved(at, zone) or at for step in steps)]) for at in usual)
-        return np.array([horizon.minute_of(at) for at in later])[where]
+        steps = [each for each in (*grants.ends(name), *more) if isinstance(each, LaterEnd) and each.device == name]
+        closes = tuple(self.closes.tolist())
+        return np.asarray(np.max([self.closes, *(_moved(step, closes, horizon, zone) for step in steps)], axis=0))
+
+    def is_late(self, starts: Slots) -> Mask:
+        return 15 * starts + self.replay.device.duration > self.closes
 
 
 @dataclass(frozen=True)
@@ -100,19 +105,16 @@ class Loads:
 
     def best(self, more: Sequence[Delay] = (), shunned: Preference | None = None) -> Best:
         """With `more` granted too, and with the hours of `shunned` kept clear."""
-        starts, totals = zip(*(self._ways(leg, more, shunned) for leg in self.legs), strict=True)
-        rows, total = np.arange(len(starts[0])), totals[0]
-        if self.legs[1:]:
-            lead, follower = (leg.replay.device for leg in self.legs)
-            wait = next((each for each in more if isinstance(each, LongerWait)), self.grants.wait(follower))
-            waits = 15 * (starts[1][:, None, :] - starts[0][:, :, None]) - lead.duration
-            is_in_order = may_wait(waits, wait.applied_to(follower) if wait else follower)
-            total = np.where(is_in_order, totals[0][:, :, None] + totals[1][:, None, :], self._barred)
-        flat = total.reshape(len(rows), -1)
-        picks = np.unravel_index(flat.argmin(axis=1), total.shape[1:])
-        chosen = [each[rows, pick] for each, pick in zip(starts, picks, strict=True)]
+        starts, totals = self._ways(self.legs[0], more, shunned)
+        for leg in self.legs[1:]:
+            wait = next((each for each in more if isinstance(each, LongerWait)), self.grants.wait(leg.replay.device))
+            device = wait.applied_to(leg.replay.device) if wait else leg.replay.device
+            pair = _Pair(self.legs[0].replay.device, device, *self._ways(leg, more, shunned))
+            totals = totals + np.minimum(pair.least_after(starts), self._barred)
+        picks = np.arange(len(starts)), totals.argmin(axis=1)
+        chosen = [starts[picks], pair.best_after(starts[picks])] if self.legs[1:] else [starts[picks]]
         energy = np.sum([leg.replay.energy_costs[at] for leg, at in zip(self.legs, chosen, strict=True)], axis=0)
-        return Best(energy, flat.min(axis=1), chosen)
+        return Best(energy, totals[picks], chosen)
 
     def savings(self, before: Best, after: Best) -> Floats:
         """A load that has no proper time either way saves nothing."""
@@ -131,11 +133,50 @@ class Loads:
         return starts, leg.totals[starts] + self._barred * is_shunned
 
 
+class _Pair(NamedTuple):
+    """`starts` and `totals` are the follower's, with a row for each load."""
+
+    lead: Device
+    follower: Device
+    starts: Slots
+    totals: Floats
+
+    def least_after(self, leads: Slots) -> Floats:
+        """The least that the follower costs after each of these starts of the lead."""
+        width, first = self.starts.shape[1], self.starts[:, :1]
+        # Beyond its last start, there are none.
+        totals = np.where(self.starts == first + np.arange(width), self.totals, np.inf)
+        totals = np.hstack([totals, np.full((len(totals), 1), np.inf)])
+        rows, soonest = np.arange(len(leads))[:, None], leads + len(self.lead.profile) - first
+        if self.follower.max_wait_minutes is None:
+            return np.asarray(np.minimum.accumulate(totals[:, ::-1], axis=1)[:, ::-1][rows, soonest.clip(0, width)])
+        waits = 15 * np.arange(1, self.follower.max_wait_minutes // 15 + 2, dtype=np.float64) - self.lead.last_minutes
+        offsets = soonest + np.flatnonzero(may_wait(waits, self.follower))[:, None, None]
+        return np.asarray(totals[rows, offsets.clip(-1, width)].min(axis=0))
+
+    def best_after(self, leads: Slots) -> Slots:
+        """Its start, given one of the lead's for each load."""
+        is_in_order = may_wait(15 * (self.starts - leads[:, None]) - np.float64(self.lead.duration), self.follower)
+        return np.asarray(self.starts[np.arange(len(leads)), np.where(is_in_order, self.totals, np.inf).argmin(axis=1)])
+
+
 def _following(replay: Replay, ready: Slots) -> Leg:
     """Each in the first window that has room for it once it is `ready`."""
-    device, horizon, zone = replay.device, replay.weeks.horizon, replay.weeks.situation.home.zone
+    opens, closes = _windows(replay.device, replay.weeks.horizon, replay.weeks.situation.home.zone)
+    turn = np.searchsorted(np.maximum.accumulate(closes), ready + replay.device.duration).clip(max=len(closes) - 1)
+    return Leg(replay, np.maximum(opens[turn], ready), closes[turn])
+
+
+# These two change only from day to day.
+@lru_cache(maxsize=32)
+def _windows(device: Device, horizon: Horizon, zone: ZoneInfo) -> Slots:
     days = (local_day(horizon.start, zone) + offset * DAY for offset in range(-1, DAYS + 8))
     windows = (window_on(day, device, zone) for day in days if device.on_request or day_name(day) in device.days)
-    opens, closes = np.array([[horizon.minute_of(edge) for edge in window] for window in windows]).T
-    turn = np.searchsorted(np.maximum.accumulate(closes), ready + device.duration).clip(max=len(closes) - 1)
-    return Leg(replay, np.maximum(opens[turn], ready), closes[turn])
+    return np.array([[horizon.minute_of(edge) for edge in window] for window in windows]).T
+
+
+@lru_cache(maxsize=64)
+def _moved(step: LaterEnd, closes: tuple[int, ...], horizon: Horizon, zone: ZoneInfo) -> Slots:
+    usual = {minute: horizon.start + minute * MINUTE for minute in set(closes)}
+    later = {minute: horizon.minute_of(step.moved(at, zone) or at) for minute, at in usual.items()}
+    return np.array([later[minute] for minute in closes])
