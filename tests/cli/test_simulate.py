@@ -79,3 +79,12 @@ def test_a_departure_is_left_unanswered(run):
     lived = simulate(run, {}, "--json", house=car).json
     assert max(len(day["asked"]) for day in lived["days"]) <= 1
     assert lived["energy_cost"] > 0
+
+
+def test_a_later_deadline_is_used_only_if_named_and_is_paid_for_each_job(run):
+    dryer = home(cycle("dryer", ("17:00", "23:00"), power_kw=3, usual_start="18:00"), preferences=None)
+    kept, moved = (simulate(run, person, "--json", house=dryer).json for person in ({}, {"dryer-by-morning": 0.25}))
+    assert {run["start"][11:13] >= "17" for day in kept["days"] for run in day["runs"]} == {True}
+    at_night = [run for day in moved["days"] for run in day["runs"] if run["start"][11:13] < "06"]
+    assert len(at_night) >= 2
+    assert moved["preference_cost"] == 0.25 * len(at_night)
