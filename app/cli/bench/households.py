@@ -14,10 +14,10 @@ from app.planner.situation import Situation
 from app.timing import DAY, Horizon, midnight
 
 # A whole home takes far longer to plan.
-WHOLE_INSTANCES = 4
+WHOLE_INSTANCES = 3
 
 
-@benchmark(instances=15)
+@benchmark(instances=10)
 @click.option("--prices", "price_file", type=FILE, required=True, help="In euros, covering the days.")
 @click.option("--from", "first", type=click.DateTime(["%Y-%m-%d"]), default="2023-03-01")
 @click.option("--days", type=click.IntRange(1, 366), default=30)
