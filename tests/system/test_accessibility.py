@@ -47,7 +47,7 @@ def test_no_page_has_a_serious_fault(serve, visit):
     check()
     demo(page).locator("#question").wait_for()
     home = re.search("/homes/.*", page.url)[0]
-    page.get_by_role("button", name="Fine", exact=True).click()
+    page.locator(".choices button").last.click()
     page.get_by_role("button", name="Undo").wait_for()
     rule = {"id": "quiet", "device": "dishwasher", "between": ["13:00", "14:00"], "cost": 1}
     server.api.post(f"{home}/preferences", json=rule).raise_for_status()
