@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from datetime import datetime
 
-from sqlalchemy import text
+from sqlalchemy import bindparam, text
 from sqlmodel import Session, col, select
 
 from app.jobs.overruling import WELL_BEFORE
 from app.store.tables import DeviceRow, JobRow
-from app.timing import DAY, LATEST
+from app.timing import DAY, EARLIEST, LATEST
 
 
 def closing(
@@ -35,9 +35,16 @@ def latest(session: Session, home_id: str, device: str, most: int | None = None)
     return session.exec(query.order_by(col(JobRow.closes).desc()).limit(most)).all()[::-1]
 
 
-def credited(session: Session, home_id: str, currency: str) -> list[tuple[str, float, datetime]]:
-    """For each key in the credits of jobs that ran as planned: their sum, and the start of the first of those jobs."""
-    terms = {"home_id": home_id, "currency": currency, "early": WELL_BEFORE / DAY}
+def last_close(session: Session, home_id: str) -> datetime | None:
+    query = select(JobRow.closes).where(JobRow.home_id == home_id)
+    return session.exec(query.order_by(col(JobRow.closes).desc()).limit(1)).first()
+
+
+def credited(
+    session: Session, home_id: str, currency: str, since: datetime = EARLIEST, before: datetime = LATEST
+) -> list[tuple[str, float, datetime]]:
+    """For each key in the credits of the jobs that ran as planned and closed then: their sum, and the first start."""
+    terms = {"home_id": home_id, "currency": currency, "since": since, "before": before, "early": WELL_BEFORE / DAY}
     rows = session.connection().execute(_CREDITED, terms)
     return [(key, amount, datetime.fromisoformat(first)) for key, amount, first in rows]
 
@@ -49,13 +56,14 @@ def devices(session: Session, home_id: str) -> Sequence[DeviceRow]:
 _IN_ORDER = (col(JobRow.closes), col(JobRow.id))
 
 # Credits are those of the last plan. A job that then saved less against its usual start, because it was late or cut
-# short, earns only that. One that ran well before its first call followed no plan.
+# short, earns only that. One that ran well before its first call followed no plan. The OFFSET keeps SQLite from
+# merging the steps, which would parse each document again and again.
 _CREDITED = text("""
     WITH earning AS (
         SELECT json_extract(document, '$.credits') AS credits, json_extract(document, '$.runs[0].start') AS start,
             json_extract(document, '$.usual_cost') AS usual_cost, json_extract(document, '$.runs') AS runs
         FROM job
-        WHERE home_id = :home_id AND instr(document, '"credits"')
+        WHERE home_id = :home_id AND closes >= :since AND closes < :before AND instr(document, '"credits"')
             AND json_extract(document, '$.state') IN ('done', 'elapsed', 'short', 'unplugged')
             AND json_extract(document, '$.currency') = :currency
             AND julianday(json_extract(document, '$.calls[0].start'))
@@ -71,4 +79,4 @@ _CREDITED = text("""
     FROM shared, json_each(credits) AS credit
     WHERE credit.value > 0 AND coalesce(share, 1) > 0
     GROUP BY credit.key
-""")
+""").bindparams(*(bindparam(name, type_=JobRow.metadata.tables["job"].c.closes.type) for name in ("since", "before")))

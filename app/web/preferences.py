@@ -8,14 +8,14 @@ from app.errors import Refusal
 from app.home import editing
 from app.home.model import Home, Preference
 from app.messages import _
-from app.planner.question import choices
 from app.questions.topics import all_topics
 from app.schema import validated
 from app.services.homes import homes
 from app.services.plans import answers
 from app.timing import WEEK
+from app.web.answer_lines import listing
 from app.web.forms import Form, Posted
-from app.web.page import HomePage, InHome
+from app.web.page import InHome
 from app.web.today import answer_in
 
 router = APIRouter(prefix="/homes/{home_id}")
@@ -23,7 +23,7 @@ router = APIRouter(prefix="/homes/{home_id}")
 
 @router.get("/answers")
 def answers_page(page: InHome) -> Response:
-    return page.render("answers/list.html", form=Form(), editing=None, **_listing(page))
+    return page.render("answers/list.html", form=Form(), editing=None, **listing(page))
 
 
 @router.post("/answers/{preference_id}")
@@ -31,7 +31,7 @@ def change_answer(page: InHome, preference_id: str, form: Posted) -> Response:
     try:
         answers.remember(page.ctx, page.home.id, preference_id, answer_in(form, page))
     except Refusal as refusal:
-        return page.refuse("answers/list.html", form, refusal, editing=preference_id, **_listing(page))
+        return page.refuse("answers/list.html", form, refusal, editing=preference_id, **listing(page))
     return page.back_to("answers_page", _("Saved. The plan follows your answer."))
 
 
@@ -88,16 +88,6 @@ def save_rule(page: InHome, preference_id: str, form: Posted) -> Response:
 def remove_rule(page: InHome, preference_id: str) -> Response:
     homes.change(page.ctx, page.home.id, lambda home: editing.remove_preference(home, preference_id))
     return page.back_to("answers_page", _("The rule was removed."))
-
-
-def _listing(page: HomePage) -> dict[str, Any]:
-    remembered = answers.remembered(page.ctx, page.home.id)
-    return {
-        "preferences": answers.topics(page.ctx, page.home.id),
-        "answers": {answer.preference: answer for answer in remembered},
-        "unused": [answer for answer in remembered if not answer.preference],
-        "choices": choices(page.words),
-    }
 
 
 def _rule_from(form: Form, rule_id: str, home: Home) -> Preference:

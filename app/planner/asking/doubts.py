@@ -18,8 +18,8 @@ from app.questions.patience import Memory
 from app.questions.topics import Topic
 from app.timing import DAY, EARLIEST, MINUTE
 
-# In euros: the bother of stepping in once, and an amount for the middle button that most plans can save.
-STEPPING_IN, MODEST_AMOUNT = 0.1, 0.1
+# In euros: the bother of stepping in once.
+STEPPING_IN = 0.1
 # The odds that a doubted answer is changed.
 CHANGED, KEPT = 3, 1
 LATELY = 56 * DAY
@@ -55,18 +55,14 @@ def _opening(situation: Situation, topic: Topic, device_id: str, overruled: Sequ
 
     def ask(gain: float) -> Ask:
         stake = _("If the plan suits you better, you won’t have to step in. We ask this only once.")
-        amount = cost if 0 < cost < solver.FORBIDDEN else _amount(situation, topic)
+        worth = Worth(tuple(job.credits.get(topic.key, 0) for job in situation.jobs), a_day=1)
+        amount = cost if 0 < cost < solver.FORBIDDEN else worth.dividing(home)
         asked = Ask.about(topic, home, stake=stake, gain=gain, monthly=0, bother=bother, amount=amount)
         text = _question(topic, home, device_id, cost, len(overruled))
         return asked.model_copy(update={"text": text, "device": device_id, "monthly": None})
 
     prior = solver.Discrete((0, spared), (CHANGED, KEPT))
     return Opening(topic.id, wording.subject(topic, home), spared, prior, bother, REUSE_DAYS * TIMES / days, ask)
-
-
-def _amount(situation: Situation, topic: Topic) -> float:
-    savings = tuple(amount for job in situation.jobs if (amount := job.credits.get(topic.key)))
-    return (savings and Worth(savings, a_day=1).dividing(situation.home)) or MODEST_AMOUNT * situation.home.scale
 
 
 def _question(topic: Topic, home: Home, device_id: str, cost: float, count: int) -> Message:

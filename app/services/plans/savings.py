@@ -9,6 +9,13 @@ from app.services.context import Context
 from app.services.plans import plans
 from app.services.plans.situation import home_of
 from app.store import homes, jobs, questions
+from app.timing import DAY
+
+# By then, no report can change a job any more, and the history no longer offers to.
+SETTLED_AFTER = 90 * DAY
+SUMS_KEPT = 256
+
+_old: dict[tuple[str, str, datetime], list[tuple[str, float, datetime]]] = {}
 
 
 class Saving(NamedTuple):
@@ -31,8 +38,21 @@ def so_far(ctx: Context, home_id: str) -> dict[str, Saving]:
 def _savings(session: Session, home_id: str) -> dict[str, Saving]:
     """Jobs from before a change of currency are left out, as in the history. A changed answer keeps what it saved."""
     currency = home_of(homes.get(session, home_id)).currency
-    found = {key: Saving(amount, first) for key, amount, first in jobs.credited(session, home_id, currency)}
-    for answer in questions.answers(session, home_id):
-        by_jobs = found.get(answer.key, Saving(0, answer.answered_at))
-        found[answer.key] = Saving(by_jobs.amount + answer.saved, min(by_jobs.since, answer.answered_at))
-    return {key: Saving(round(amount, 6), since) for key, (amount, since) in found.items() if amount > 0}
+    by_stores = [(answer.key, answer.saved, answer.answered_at) for answer in questions.answers(session, home_id)]
+    found: dict[str, Saving] = {}
+    for key, amount, since in (*_by_jobs(session, home_id, currency), *by_stores):
+        earlier = found.get(key, Saving(0, since))
+        found[key] = Saving(round(earlier.amount + amount, 6), min(earlier.since, since))
+    return {key: saving for key, saving in found.items() if saving.amount > 0}
+
+
+def _by_jobs(session: Session, home_id: str, currency: str) -> list[tuple[str, float, datetime]]:
+    """Years of old jobs are added up only once a month."""
+    if not (last := jobs.last_close(session, home_id)):
+        return []
+    month = (last - SETTLED_AFTER).replace(day=1, hour=0, minute=0, second=0, microsecond=0)
+    if (old := _old.get(key := (home_id, currency, month))) is None:
+        if len(_old) >= SUMS_KEPT:
+            _old.clear()
+        old = _old[key] = jobs.credited(session, home_id, currency, before=month)
+    return old + jobs.credited(session, home_id, currency, since=month)
