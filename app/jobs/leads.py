@@ -96,10 +96,6 @@ class Leads:
             return window
         return windows.requested(self.device, zone, request.model_copy(update={"at": max(ready, window.closes)}))
 
-    def ready(self, job: Job) -> datetime:
-        """When the job could start, as far as its lead is concerned."""
-        return max(self.now, self._earliest_end(lead)) if (lead := self.of(job)) else self.now
-
     def _earliest_end(self, lead: Job) -> datetime:
         progress = life(lead, self.now)
         if lead.has_run or (lead.runs and (progress.is_late or (progress.is_on and not lead.device.nature.can_pause))):

@@ -177,7 +177,7 @@ class Ledger:
     def _within(self, job: Job, window: Window, **changes: object) -> Job:
         """With that window as its usual one, unless it is too late for that."""
         timed = self._widening.widened(job.but(**window._asdict(), usual_closes=None, **changes))
-        if job.usual_closes and (stranded := self._widening.stranded(job, timed, self.leads.ready(job))):
+        if job.usual_closes and (stranded := self._widening.stranded(job, timed, self.leads.of(job))):
             return stranded
         return timed if timed.closes > max(self._now, timed.opens) else job
 

@@ -55,25 +55,30 @@ class Widening:
         prices = (self.grants.beliefs.price(step) for step, _ in self.grants.steps(self.device.id, window.closes))
         return self.kept_end(job, window) if any(prices) else self._end(window)
 
-    def stranded(self, job: Job, timed: Job, ready: datetime) -> Job | None:
-        """A job that has waited for a later deadline is not lost when an answer is taken back, or its hours are edited.
+    def stranded(self, job: Job, timed: Job, lead: Job | None) -> Job | None:
+        """A job that has waited for a later deadline is not lost when an answer is taken back, or its hours edited.
 
-        `timed` has the window that it would get now. If that is too short, it keeps its own.
+        `timed` has the window that it would get now. If that is too short, the job keeps its own.
         """
-        progress = life(job, now := self.grants.beliefs.now)
-        rest = progress.rest(*progress.runs(now))
-        start = now if progress.is_on else ceil_quarter(ready)
-        end = start + rest.length if rest else now
+        now = self.grants.beliefs.now
+        end = self._soonest_end(job, max(now, self._soonest_end(lead, now)) if lead else now)
         if has_its_own_deadline(job) or end <= (timed.usual_closes or timed.closes):
             return None
-        if timed.closes < job.closes and end <= timed.closes:
-            return None
-        kept = job if timed.closes < job.closes else timed
-        if rest and job.origin == "request" and not (progress.is_on or rest.nature.can_pause) and end <= kept.closes:
+        kept = job if timed.closes < min(job.closes, end) else timed
+        if job.origin == "request" and not job.device.nature.can_pause and now + job.device.length <= kept.closes < end:
             # Like any request that is too late, it waits until the night or a "never" is over.
-            closes = max(kept.closes, self._first_end(rest, start, kept.closes + DAY) or kept.closes)
-            return kept.but(closes=closes, usual_closes=kept.usual_closes or job.usual_closes)
+            return kept.but(closes=end, usual_closes=kept.usual_closes or job.usual_closes)
         return kept
+
+    def _soonest_end(self, job: Job, ready: datetime) -> datetime:
+        progress = life(job, now := self.grants.beliefs.now)
+        if not job.is_open or not (rest := progress.rest(*progress.runs(now))):
+            return now
+        if progress.is_on or progress.hurried_at:
+            return now + rest.length
+        start = ceil_quarter(max(ready, job.opens))
+        clear = None if rest.nature.can_pause else self._first_end(rest, start, start + DAY)
+        return clear or start + rest.length
 
     def _end(self, window: Window) -> datetime:
         later = self.grants.end(self.device.id, window.closes)

@@ -240,3 +240,19 @@ def test_a_loaded_dryer_keeps_its_night_as_the_evening_passes(loaded):
 def test_a_dryer_that_is_loaded_too_late_for_the_day_follows_that_night(loaded):
     h = overnight(loaded(dryer(after="washer", on_request=True)), "washer", "dryer")
     assert h.at("21:00").says("dryer", "request").runs("dryer") == ["15 02:45-04:00"]
+
+
+@pytest.mark.parametrize(
+    ("now", "topic", "dried"), [("23:00", "washer-night", "15 07:30-08:45"), ("20:00", "dryer-night", "15 06:00-07:15")]
+)
+def test_a_loaded_dryer_is_not_lost_when_a_night_is_taken_back(loaded, now, topic, dried):
+    h = overnight(loaded(dryer(after="washer", on_request=True)).says("dryer", "request"), "washer", "dryer")
+    assert tell(h.at(now), "never", topic).runs("dryer") == [dried]
+
+
+def test_the_answer_is_credited_with_what_it_saved(loaded):
+    h = overnight(loaded())
+    tell(h.at("23:00"), 0, "washer-morning-weekdays").at("15 06:00").get("/plan")
+    saved = {answer["preference"]: answer["saved"] for answer in h.get("/answers")}
+    assert saved["washer-by-morning"] > 0
+    assert saved["washer-by-morning"] + saved["washer-night"] == pytest.approx(0.3)
