@@ -141,8 +141,9 @@ class Record(Model):
     """What is known of a device apart from its jobs."""
 
     habits: Habits = Habits()
-    # When its latest jobs were wanted, in minutes since Monday 00:00.
+    # When its latest jobs were wanted, in minutes since Monday 00:00, and when the first of those was.
     loaded_at: tuple[int, ...] = ()
+    loaded_since: datetime | None = None
     # The hours in which the household has run it by its own choice. Nothing, until its history has been looked through.
     uses: Uses | None = None
     loose: tuple[Fact, ...] = ()
@@ -162,7 +163,8 @@ class Record(Model):
     def taught_by(self, jobs: Sequence[Job], device: Device, zone: ZoneInfo) -> Self:
         """By the device's latest jobs, oldest first. Those before the last `JOBS_KEPT` show only the hours in use."""
         latest = jobs[-JOBS_KEPT:]
-        seen = {"loaded_at": loadings(latest, zone), "uses": uses(jobs, self.uses or {}, zone)}
+        since = min((job.chosen_at for job in latest if job.has_run and job.chosen_at), default=None)
+        seen = {"loaded_at": loadings(latest, zone), "loaded_since": since, "uses": uses(jobs, self.uses or {}, zone)}
         return self.model_copy(update={"habits": Habits.learned(latest, device, zone), **seen})
 
     @property

@@ -1,7 +1,8 @@
 """When the household loads a device, and in which hours it runs it by its own choice."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime
+from functools import lru_cache
 from zoneinfo import ZoneInfo
 
 from app.home.day_parts import DAY_PARTS, NIGHT, DayPart
@@ -37,7 +38,7 @@ def uses(jobs: Sequence[Job], earlier: Uses, zone: ZoneInfo) -> Uses:
     found = {name: {at for at in starts if not since or at < since} for name, starts in earlier.items()}
     for job in jobs:
         if run := _own_run(job):
-            for name in _hours_of(run, zone):
+            for name in _hours_of(run.start, run.end, zone):
                 found.setdefault(name, set()).add(run.start)
     return {name: tuple(sorted(starts)[-USES_KEPT:]) for name, starts in found.items() if starts}
 
@@ -54,11 +55,16 @@ def _own_run(job: Job) -> Run | None:
     return next((run for run in job.runs if not any(c.start - ON_TIME <= run.start <= c.end for c in calls)), None)
 
 
-def _hours_of(run: Run, zone: ZoneInfo) -> Iterator[str]:
-    """Those that it starts in, and those that hold more than half of it."""
-    today = local_day(run.start, zone)
-    for day in (today - DAY, today, today + DAY):
-        for part in DAY_PARTS:
-            start, end = span(day, *part.between, zone)
-            if start <= run.start < end or min(end, run.end) - max(start, run.start) > (run.end - run.start) / 2:
-                yield hours_name(part, WEEKEND if day_name(day) in WEEKEND else WEEKDAYS)
+# The same runs are looked at again after each new one.
+@lru_cache(maxsize=1024)
+def _hours_of(start: datetime, end: datetime, zone: ZoneInfo) -> list[str]:
+    """Those that a run starts in, and those that hold more than half of it."""
+    today = local_day(start, zone)
+    spans = (
+        (day, part, *span(day, *part.between, zone)) for day in (today - DAY, today, today + DAY) for part in DAY_PARTS
+    )
+    return [
+        hours_name(part, WEEKEND if day_name(day) in WEEKEND else WEEKDAYS)
+        for day, part, first, last in spans
+        if first <= start < last or min(last, end) - max(first, start) > (end - start) / 2
+    ]

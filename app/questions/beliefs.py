@@ -17,6 +17,7 @@ from app.questions.patience import Memory, Patience
 from app.questions.supplied import all_preferences, has_night_hours, is_about_the_night, is_twin, leaves_the_night_open
 from app.questions.topics import all_leeways
 from app.schema import as_number
+from app.timing import local_day
 
 # What people say a time is worth, in euros: fine, a nuisance, a real nuisance.
 TYPICAL_COSTS = (0, 0.5, 2)
@@ -117,10 +118,16 @@ class Beliefs:
         return self._runs_on_its_days(device) * (1 if device.on_request else len(device.days) / 7)
 
     def _runs_on_its_days(self, device: Device) -> float:
-        days = 7 if device.on_request else len(device.days)
-        return (
-            self.record(device.id).habits.runs_per_week or (RUNS_A_WEEK_ON_REQUEST if device.on_request else days)
-        ) / days
+        record = self.record(device.id)
+        if not device.on_request:
+            return (record.habits.runs_per_week or len(device.days)) / len(device.days)
+        return (record.habits.runs_per_week or self._guessed_runs_a_week(record)) / 7
+
+    def _guessed_runs_a_week(self, record: Record) -> float:
+        """Too few runs for a rate still show that a device runs seldom. The usual rate counts as a week of them."""
+        zone = self.home.zone
+        days = (local_day(self.now, zone) - local_day(record.loaded_since or self.now, zone)).days
+        return min((len(record.loaded_at) + RUNS_A_WEEK_ON_REQUEST) / (max(days, 0) / 7 + 1), RUNS_A_WEEK_ON_REQUEST)
 
     def prior(self, preference: Preference) -> solver.Discrete:
         """Leans towards the household's answers, most of all those about the same hours or the same device."""

@@ -101,10 +101,11 @@ class JobQuestions:
         return max(bother * today / (today + later), bother - later)
 
     def _threshold(self, term: Term, unknown: solver.Unknown) -> float:
-        """What using the hours for free would save the job, with the others where they are."""
+        """What the hours would save the job if they were free. Other jobs stay put, unless they are tied to it."""
         (index,) = term.scope
         if index not in self._totals:
-            self._totals[index] = self.placement.totals(index)
+            tied = {other for order in self.placement.compiled.orders if index in order.scope for other in order.scope}
+            self._totals[index] = self.placement.totals(index, *(tied - {index}))
         totals = self._totals[index]
         using, avoiding = (totals.min(where=where, initial=np.inf) for where in (term.applies, ~term.applies))
         return max(float(avoiding - using) + unknown.assumed, 0) if using < np.inf else 0

@@ -13,6 +13,7 @@ from typing import NamedTuple, Self
 from zoneinfo import ZoneInfo
 
 import numpy as np
+from numpy.typing import NDArray
 
 from app.home.day_parts import NIGHT
 from app.home.device import Device
@@ -24,6 +25,7 @@ from app.planner.schedules import Floats, Mask, Slots, first_minutes_of, step_mi
 from app.planner.situation import Situation
 from app.planner.steering import SHUNNED
 from app.prices.curve import by_slot
+from app.prices.series import moment
 from app.questions.supplied import AT_NIGHT
 from app.timing import (
     DAY,
@@ -73,7 +75,22 @@ class Weeks:
 
     @cached_property
     def _discounts(self) -> Floats:
-        return self.situation.discount(self.horizon)
+        """What a battery took off the price. Where we have no record, it caps prices as it will in the coming day."""
+        situation, horizon = self.situation, self.horizon
+        if not situation.home.has_a_battery:
+            return np.zeros(horizon.slots)
+        now, prices = horizon.slot_of(situation.now), self._supply.curve.prices
+        coming = Horizon(horizon.at(now), 96)
+        off, caps = situation.discount(coming), np.full(96, np.inf)
+        caps[self._quarters(coming)] = np.where(off > 0, situation.curve(coming).prices - off, np.inf)
+        first = horizon.slot_of(moment(situation.discounts[0].start)) if situation.discounts else now
+        discounts: Floats = np.maximum(prices - caps[self._quarters(horizon)], 0)
+        discounts[max(first, 0) : now] = np.nan_to_num(by_slot(situation.discounts, horizon))[max(first, 0) : now]
+        return discounts
+
+    def _quarters(self, horizon: Horizon) -> NDArray[np.int64]:
+        """Of the day, by the wall clock."""
+        return horizon.minute_of_week(self.situation.home.zone) % MINUTES_PER_DAY // 15
 
     @cached_property
     def _supply(self) -> Supply:
@@ -254,16 +271,17 @@ def _loadings(situation: Situation, device: Device) -> tuple[int, ...]:
     return guessed + seen * (len(guessed) // GUESS_WEIGHT)
 
 
+@lru_cache(maxsize=256)
 def _guessed_times(device: Device) -> list[int]:
-    """The usual start that the owner gave, else a spread over its waking hours. A preset's start gets half."""
-    usual = [] if device.usual_start is None else [minute_of_day(device.usual_start)] * GUESS_WEIGHT
-    if usual and not is_preset_time(device):
-        return usual
+    """The usual start that the owner gave, else a spread over its waking hours. Real loadings are spread widely."""
+    if device.usual_start is not None and not is_preset_time(device):
+        return [minute_of_day(device.usual_start)] * GUESS_WEIGHT
     opens, closes = device.hours_on("mon")
     room = max(minutes_between(opens, closes) - int(device.duration), 0)
     starts = [(minute_of_day(opens) + late) % MINUTES_PER_DAY for late in range(0, room + 1, 15)]
     waking = [start for start in starts if not NIGHT.holds(time(*divmod(start, 60)))] or starts
-    return usual + [waking[(2 * part + 1) * len(waking) // (2 * GUESS_WEIGHT)] for part in range(GUESS_WEIGHT)]
+    count = 2 * GUESS_WEIGHT
+    return [waking[(2 * part + 1) * len(waking) // (2 * count)] for part in range(count)]
 
 
 @lru_cache(maxsize=256)
