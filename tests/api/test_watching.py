@@ -41,7 +41,7 @@ def test_a_run_counts_where_it_starts_or_mostly_lies(h, time, question):
 
 def test_run_now_counts(h):
     for day in (14, 15, 16):
-        assert asks(h.at(f"{day} 19:00").says("dishwasher", "request")) == "dishwasher-night"
+        assert h.at(f"{day} 19:00").says("dishwasher", "request").runs("dishwasher") == [f"{day} 19:00-20:00"]
         h.says("dishwasher", "skip").at(f"{day} 23:00").says("dishwasher", "request").says("dishwasher", "run-now")
     assert h.at("17 19:00").says("dishwasher", "request").runs("dishwasher") == ["18 02:00-03:00"]
 
@@ -52,7 +52,7 @@ def test_runs_that_a_plan_called_for_show_nothing(h):
         h.at(f"{day} 19:00").says("dishwasher", "request").at(f"{day + 1} 04:00")
         ran(h, "02:00", day + 1)
     h.api.delete(f"{h.path}/answers/dishwasher-night").raise_for_status()
-    assert asks(h.at("17 19:00").says("dishwasher", "request")) == "dishwasher-night"
+    assert h.at("17 19:00").says("dishwasher", "request").runs("dishwasher") == ["17 19:00-20:00"]
 
 
 def test_an_answer_wins(h):
@@ -89,5 +89,5 @@ def test_uses_are_found_and_kept_behind_the_latest_jobs(h, monkeypatch):
 
 def test_a_device_that_runs_seldom_is_asked_about_on_loading(h):
     assert asks(h) == "dishwasher-night"
-    assert asks(ran(h, "19:00", 1).at("2026-02-20T18:00")) is None
+    assert asks(h.draws("dishwasher", "2025-11-01T19:00", *WASH)) is None
     assert asks(h.says("dishwasher", "request")) == "dishwasher-night"

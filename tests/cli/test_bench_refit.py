@@ -22,7 +22,18 @@ def bench(run, tmp_path, monkeypatch):
     def bench(start):
         rows = (f"a,dishwasher,{date(2014, 4, 1) + timedelta(day)} {start},60,1\n" for day in range(180))
         (tmp_path / "appliance_cycles.csv").write_text("home,appliance,start_local,minutes,kwh\n" + "".join(rows))
-        return run("bench", "refit", tmp_path, "--prices", tmp_path / "prices.json", "--instances", 1, "--out", tmp_path, "--json")
+        return run(
+            "bench",
+            "refit",
+            tmp_path,
+            "--prices",
+            tmp_path / "prices.json",
+            "--instances",
+            1,
+            "--out",
+            tmp_path,
+            "--json",
+        )
 
     return bench
 

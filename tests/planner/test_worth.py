@@ -1,5 +1,6 @@
 """What a question about hours is worth, when it is asked, and its middle button."""
 
+import json
 from datetime import timedelta
 
 import pytest
@@ -7,7 +8,12 @@ import pytest
 from app.home.model import Home
 from app.jobs.habits import Habits, Record
 from app.planner.asking.worth import Worth
+from app.planner.planning import make_plan
+from app.planner.situation import Situation
+from app.prices.draft import ReadOptions
+from app.prices.reading import read_prices
 from app.prices.series import Interval
+from app.questions.patience import Memory
 from tests.planner.planning import plan
 from tests.samples import NIGHT_TARIFF, at, cycle, home, prices
 
@@ -51,7 +57,9 @@ def test_a_device_that_runs_seldom_is_worth_less():
 
 def test_requests_are_valued_at_the_times_at_which_the_household_loads():
     device = cycle(window=("07:00", "22:00"), usual_start="18:00", on_request=True, power_kw=2)
-    house = home(device, tariff={"price": 0.4, "bands": [{"between": ["12:00", "14:00"], "price": 0.1}]}, preferences=None)
+    house = home(
+        device, tariff={"price": 0.4, "bands": [{"between": ["12:00", "14:00"], "price": 0.1}]}, preferences=None
+    )
 
     def loaded_at(hour):
         return {"washer": Record(loaded_at=tuple(60 * (24 * day + hour) for day in range(5)) * 3)}
@@ -78,6 +86,17 @@ def test_a_question_stays_through_the_plans_of_a_day():
     house = home(WASHER, WASHER | {"id": "dryer", "power_kw": 1.2}, preferences=None)
     series = nights([0.1, 0.3], 0.2)
     assert {plan(house, series, now=f"{hour:02}:00").question.preference for hour in range(7, 20)} == {"dryer-night"}
+
+
+def test_the_question_on_show_stays_until_it_is_worth_much_less():
+    house = Home.model_validate(home(WASHER, preferences=None))
+
+    def is_asked(saving, open_key):
+        series = read_prices(json.dumps(nights([saving], 0.05)).encode(), ReadOptions()).intervals
+        return bool(make_plan(Situation(house, at("12:00"), series, Memory(open_key=open_key))).summary.question)
+
+    key = "washer-night/washer/22:00/06:00"
+    assert (is_asked(0.008, None), is_asked(0.008, key), is_asked(0.002, key)) == (False, True, False)
 
 
 def test_two_at_once_are_valued_on_today():

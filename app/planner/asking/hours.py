@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import solver
+from app.home.model import Preference
 from app.home.words import Words
 from app.planner.asking.recent import Replay, Weeks
 from app.planner.asking.stakes import Today, stake_and_amount
@@ -30,6 +31,8 @@ from app.timing import DAY, local_day
 EFFORT = 0.1
 # In euros, and about what a cent's saving gains. A question waits for a job to which it matters that much.
 LEAST_GAIN = 0.003
+# The question on show has only this share of its bother left to pay for, so that it doesn't flicker.
+ON_SHOW = 0.5
 
 
 class Future(NamedTuple):
@@ -58,17 +61,18 @@ class JobQuestions:
 
     def ask_about(self, unknown: solver.Unknown) -> Ask:
         compiled, home, term = self.placement.compiled, self.situation.home, self._terms[unknown.id]
+        preference = self._preferences[unknown.id]
         today = Today.of(term, self.placement, options_for(compiled, self.placement.assignment, EFFORT))
         gain = float(_gains(unknown, today.threshold))
-        if term.preference.between:
-            worth, later = self._future(term, unknown)
+        if preference.between:
+            worth, later = self._future(unknown)
             gain = later if self.is_ahead else gain + later
         else:
-            worth = Worth((today.saving,), compiled.beliefs.runs_a_day(term.preference))
+            worth = Worth((today.saving,), compiled.beliefs.runs_a_day(preference))
             gain *= max(REUSE_DAYS * worth.a_day, 1)
         stake, amount = stake_and_amount(today, worth, Words(home, self.situation.now), is_ahead=self.is_ahead)
-        monthly, bother = max(worth.monthly, 0), compiled.beliefs.bother(term.preference)
-        return Ask.about(term.preference, home, stake=stake, gain=gain, monthly=monthly, bother=bother, amount=amount)
+        monthly, bother = max(worth.monthly, 0), compiled.beliefs.bother(preference)
+        return Ask.about(preference, home, stake=stake, gain=gain, monthly=monthly, bother=bother, amount=amount)
 
     def _weighed(self, table: solver.Table) -> solver.Table:
         """What is not to be asked now stays at its assumed cost."""
@@ -87,10 +91,12 @@ class JobQuestions:
 
     def _todays_bother(self, term: Term, unknown: solver.Unknown) -> float | None:
         """Nothing, if it can't pay. Two devices meet too irregularly to replay, so for them today stands for all."""
-        bother = self.placement.compiled.beliefs.bother(term.preference)
-        if not (term.preference.between and bother):
-            return unknown.bother
-        later = self._future(term, unknown).gain
+        beliefs, preference = self.placement.compiled.beliefs, self._preferences[unknown.id]
+        share = ON_SHOW if preference.key == beliefs.memory.open_key else 1
+        bother = share * beliefs.bother(preference)
+        if not (preference.between and bother):
+            return share * unknown.bother
+        later = self._future(unknown).gain
         if self.is_ahead and later <= bother:
             return None
         today = max(float(_gains(unknown, self._threshold(term, unknown))), LEAST_GAIN * self.situation.home.scale)
@@ -110,18 +116,23 @@ class JobQuestions:
         using, avoiding = (totals.min(where=where, initial=np.inf) for where in (term.applies, ~term.applies))
         return max(float(avoiding - using) + unknown.assumed, 0) if using < np.inf else 0
 
-    def _future(self, term: Term, unknown: solver.Unknown) -> Future:
-        (device_id,) = term.preference.about
+    def _future(self, unknown: solver.Unknown) -> Future:
+        preference = self._preferences[unknown.id]
+        (device_id,) = preference.about
         if device_id not in self._replays:
             self._replays[device_id] = self._weeks.replay(device_id)
         replay = self._replays[device_id]
-        savings, thresholds = replay.freeing(term.preference)
+        savings, thresholds = replay.freeing(preference)
         gain = float(_gains(unknown, thresholds).mean()) * replay.a_day * REUSE_DAYS
         return Future(Worth(tuple(savings.tolist()), replay.a_day), gain)
 
     @cached_property
     def _weeks(self) -> Weeks:
         return Weeks(self.situation)
+
+    @cached_property
+    def _preferences(self) -> dict[str, Preference]:
+        return {preference.id: preference for preference in self.placement.compiled.beliefs.preferences}
 
     @cached_property
     def _terms(self) -> dict[str, Term]:

@@ -8,6 +8,7 @@ from statistics import fmean
 
 import solver
 from app.home.day_parts import NIGHT
+from app.home.model import Preference
 from app.home.words import Words
 from app.messages import Message, _, day, money
 from app.planner.asking.worth import Worth
@@ -93,6 +94,7 @@ def _with_a_month(today: Today, monthly: float, words: Words, is_ahead: bool) ->
     start, amount, month = today.start, money(today.saving), money(monthly, rough=True)
     if is_ahead:
         return _("That would save {amount} on its next run, about {monthly} a month.", amount=amount, monthly=month)
-    if today.term.preference.between == NIGHT.between and words.day(start) == words.say(_("today")):
+    is_night = isinstance(topic := today.term.preference, Preference) and topic.between == NIGHT.between
+    if is_night and words.day(start) == words.say(_("today")):
         return _("Tonight that would save {amount}, about {monthly} a month.", amount=amount, monthly=month)
     return _("{day} that would save {amount}, about {monthly} a month.", day=day(start), amount=amount, monthly=month)
