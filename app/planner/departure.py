@@ -30,6 +30,8 @@ GOOD_MOMENT = 2 * HOUR
 # A question that is on show has done most of its bothering. It stays while it is worth this share of that.
 ON_SHOW = 0.25
 BUTTON_MINUTES = 30
+# The gain of the best of some thousand pairs of buttons is on the hopeful side. This share of it is counted on.
+TRUSTED = 0.8
 
 
 def shortfall_of(device: Device, home: Home) -> float:
@@ -148,7 +150,7 @@ class Departure:
         first, second = np.unravel_index(costs.argmin(), costs.shape)
         safe = prices + self._risk_untold
         times = horizon.at(last_slots.item(first) + 1), horizon.at(last_slots.item(second) + 1)
-        return Buttons(times, float(self._filled(safe) @ safe - costs[first, second]))
+        return Buttons(times, TRUSTED * float(self._filled(safe) @ safe - costs[first, second]))
 
     def _filled(self, costs: Floats) -> Floats:
         """For each row of `costs`, the kWh in each slot if the cheapest slots are taken first."""
