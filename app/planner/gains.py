@@ -83,11 +83,16 @@ class Gains:
                 paying[0] &= not self._may_start_unasked(term.preference)
                 totals[uses] -= self.placement.compiled.assumed(term)
                 totals[paying] += _toll(term.preference, self._unanswered)
-                tolled.append((key, paying))
+                tolled.append((key, term.preference, paying))
+        # Whether the night is guarded takes a while to find out, and matters only if the job would run then.
+        if any(paying[totals.argmin()] for *_, paying in tolled):
+            for _, topic, paying in tolled:
+                if isinstance(topic, Preference) and self._unanswered.guards_the_night(topic):
+                    totals[paying] += SHUNNED * self._beliefs.home.scale
         if totals[best := totals.argmin()] == solver.FORBIDDEN:
             return Without(None, set(keys))
         dearer = max(places.energy_costs.item(best) - places.energy_costs.item(places.own), 0)
-        return Without(dearer, {key for key, paying in tolled if paying[best]})
+        return Without(dearer, {key for key, _, paying in tolled if paying[best]})
 
     def _may_start_unasked(self, topic: Topic) -> bool:
         """As in `Compiled`: whoever asks for a cycle doesn't mind it starting on the spot."""
@@ -194,6 +199,5 @@ def answer_to(topic: Topic, beliefs: Beliefs) -> str | None:
 def _toll(topic: Topic, beliefs: Beliefs) -> float:
     if isinstance(topic, Leeway):
         return beliefs.price(topic)
-    if (cost := beliefs.cost(topic)) is not None:
-        return cost
-    return beliefs.unknown(topic).assumed + SHUNNED * beliefs.home.scale * beliefs.guards_the_night(topic)
+    cost = beliefs.cost(topic)
+    return beliefs.unknown(topic).assumed if cost is None else cost
