@@ -18,9 +18,9 @@ from app.jobs.life import life, reviewed
 from app.jobs.model import Job, Window
 from app.jobs.wishes import in_line
 from app.planner.grants import Grants
+from app.planner.postponing import Postponing
 from app.planner.schedules import first_minutes_of, touching, ways_to_run
 from app.planner.situation import Situation
-from app.planner.widening import Widening
 from app.timing import DAY, MINUTE, Horizon, ceil_quarter, local_day
 
 BETWEEN_LOADS = 5 * MINUTE
@@ -89,7 +89,7 @@ class Ledger:
         if wait := grants.wait(self.device):
             self.device = wait.applied_to(self.device)
             self.leads = replace(self.leads, device=self.device)
-        self._widening = Widening(grants, self.device)
+        self._postponing = Postponing(grants, self.device)
 
     def updated(self) -> list[Job]:
         self.jobs = [self.leads.undone(job) for job in self.jobs]
@@ -159,7 +159,7 @@ class Ledger:
         if job.origin == "hand":
             return job
         if job.origin == "request":
-            window = job.wished(self.leads.requested(job, partial(self._widening.kept_end, job)))
+            window = job.wished(self.leads.requested(job, partial(self._postponing.kept_end, job)))
             return self._within(job, window, gaps=())
         if self.device.on_request or not job.turn:
             return None
@@ -176,8 +176,8 @@ class Ledger:
 
     def _within(self, job: Job, window: Window, **changes: object) -> Job:
         """With that window as its usual one, unless it is too late for that."""
-        timed = self._widening.widened(job.but(**window._asdict(), usual_closes=None, **changes))
-        if job.usual_closes and (stranded := self._widening.stranded(job, timed, self.leads.of(job))):
+        timed = self._postponing.postponed(job.but(**window._asdict(), usual_closes=None, **changes))
+        if job.usual_closes and (stranded := self._postponing.stranded(job, timed, self.leads.of(job))):
             return stranded
         return timed if timed.closes > max(self._now, timed.opens) else job
 
@@ -191,17 +191,17 @@ class Ledger:
             if not had or (window.opens <= self._now and cars.is_short_again(self.device, record, had)):
                 draft = next((job for job in drafts if job.turn and windows.is_same_turn(job.turn, window)), None)
                 name = str(local_day(window.opens, self.situation.home.zone))
-                yield self._widening.widened(self._drafted(draft, name, window, window))
+                yield self._postponing.postponed(self._drafted(draft, name, window, window))
 
     def _following(self, drafts: list[Job]) -> Iterator[Job]:
         for lead in self.leads.unfollowed(self.jobs):
             draft = next((job for job in drafts if job.follows == lead.id), None)
-            if turns := self.leads.turns_after(lead, self.jobs, partial(self._widening.latest_end, draft)):
+            if turns := self.leads.turns_after(lead, self.jobs, partial(self._postponing.latest_end, draft)):
                 job = self._drafted(
                     draft, lead.id.partition("/")[2], Window(turns[0].opens, turns[-1].closes), turns[0]
                 )
                 job = job.but(follows=lead.id, gaps=_between(turns))
-                yield self._widening.widened(self.leads.tied(job, self.jobs))
+                yield self._postponing.postponed(self.leads.tied(job, self.jobs))
 
     def _drafted(self, draft: Job | None, name: str, window: Window, turn: Window) -> Job:
         others = [*self.jobs, *self.situation.former]

@@ -20,11 +20,11 @@ from app.timing import DAY, MINUTE, Horizon, ceil_quarter
 
 
 @dataclass(frozen=True)
-class Widening:
+class Postponing:
     grants: Grants
     device: Device
 
-    def widened(self, job: Job) -> Job:
+    def postponed(self, job: Job) -> Job:
         """`job` has its usual window."""
         if has_its_own_deadline(job):
             return job
