@@ -146,6 +146,12 @@ def test_a_home_with_no_question_has_a_page_too(web, create, document):
     assert "It stops at no “?”" in text_of(web.get(f"/lab{create(document)}"))
 
 
+def test_a_home_with_no_question_shows_what_was_not_worth_asking(web, create):
+    page = text_of(web.get(f"/lab{create(choosy_home(bother=1000))}"))
+    assert page.count("A bound showed that it can’t be worth its bother.") == 3
+    assert "It would ask nothing." in page
+
+
 def test_a_large_home_shows_only_what_is_nearest_to_being_asked(web, create, seen):
     devices = [cycle(f"d{n}", ("19:00", "07:00"), power_kw=1 + n / 20) for n in range(30)]
     rules = [hours(device["id"], "00:00", "06:00") for device in devices]

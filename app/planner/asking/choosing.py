@@ -16,7 +16,13 @@ from app.planner.situation import Situation
 def next_asking(
     situation: Situation, jobs: Sequence[Job], placement: Placement | None, *, asks_ahead: bool
 ) -> Asking | None:
-    return next((each for each in _searches(situation, jobs, placement, asks_ahead) if each.question), None)
+    """If none finds a question, the plan's own search, which can show why."""
+    own = None
+    for asking in _searches(situation, jobs, placement, asks_ahead):
+        if asking.question:
+            return asking
+        own = own if asking.are_urgent or asking.is_ahead else asking
+    return own
 
 
 def _searches(

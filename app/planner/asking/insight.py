@@ -1,7 +1,7 @@
 """A home's search for its next question, opened up for the Lab."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal, NamedTuple, Self
 
 import solver
@@ -70,9 +70,7 @@ class Insight:
     @classmethod
     def of(cls, asking: Asking) -> Self:
         placement, strategy = asking.placement, asking.situation.home.strategy
-        has_job_unknowns = len(asking.problem.unknowns) > len(asking.openings)
-        searched = asking if has_job_unknowns else replace(asking, placement=None)
-        states = {name: searched.paused(name) for name in solver.STRATEGIES}
+        states = {name: asking.paused(name) for name in solver.STRATEGIES}
         stops = {name: state.unknown for name, state in states.items() if isinstance(state, solver.Question)}
         asks = {unknown.id: asking.ask_about(unknown) for unknown in {u.id: u for u in stops.values()}.values()}
         picks = {
@@ -112,9 +110,7 @@ class Insight:
 def look_into(situation: Situation) -> Insight | None:
     """Nothing if no search has anything to weigh."""
     asking = search_behind_the_question(situation)
-    return (
-        Insight.of(asking) if asking and (asking.openings or (asking.placement and asking.problem.unknowns)) else None
-    )
+    return Insight.of(asking) if asking and asking.has_unknowns else None
 
 
 def _titles(asking: Asking) -> dict[str, Message]:

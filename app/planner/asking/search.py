@@ -1,7 +1,7 @@
 """A home's search for its next question: the jobs' problem, with a variable for each opening."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -27,21 +27,28 @@ class Asking:
     openings: Sequence[Opening]
     is_ahead: bool = False
     are_urgent: bool = False
+    _states: dict[str, solver.Question | solver.Result] = field(default_factory=dict, init=False)
 
     @cached_property
     def question(self) -> Ask | None:
         """Earlier answers are already part of the problem, so the search resumes at its first "?"."""
-        if not (self._jobs and self._jobs.problem.unknowns):
-            # Then the jobs can't bear on it, and the search is spared them.
-            return self._asked(replace(self, placement=None)) if self.openings else None
-        return self._asked(self)
-
-    def _asked(self, asking: "Asking") -> Ask | None:
-        state = asking.paused(self.situation.home.strategy)
+        state = self.paused(self.situation.home.strategy) if self.has_unknowns else None
         return self.ask_about(state.unknown) if isinstance(state, solver.Question) else None
 
+    @property
+    def has_unknowns(self) -> bool:
+        return bool(self.openings) or self._has_job_unknowns
+
+    @property
+    def _has_job_unknowns(self) -> bool:
+        return self._jobs is not None and bool(self._jobs.problem.unknowns)
+
     def paused(self, strategy: str) -> solver.Question | solver.Result:
-        return solver.resume(solver.search(self.problem, strategy, self._options), {})
+        if strategy not in self._states:
+            # Jobs that hold no "?" can't bear on the question, and the search is spared them.
+            whole = self if self._has_job_unknowns else replace(self, placement=None)
+            self._states[strategy] = solver.resume(solver.search(whole.problem, strategy, whole._options), {})
+        return self._states[strategy]
 
     def ask_about(self, unknown: solver.Unknown) -> Ask:
         if opening := next((opening for opening in self.openings if opening.id == unknown.id), None):

@@ -34,4 +34,4 @@ def look(ctx: Context, home_id: str) -> Look:
         known = situation.load(session, homes.get(session, home_id), ctx.clock())
         stored = session.get(PlanRow, home_id)
         question = Summary.model_validate(stored.document).question if stored else None
-    return Look(known, question, look_into(known))
+    return Look(known, question, ctx.workers.run(look_into, known))
