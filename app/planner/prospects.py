@@ -20,8 +20,10 @@ from app.planner.asking import openings
 from app.planner.commitments import Commitment, commit
 from app.planner.compile import Compiled
 from app.planner.costing import costed
+from app.planner.grants import Grants
 from app.planner.placement import Placement
 from app.planner.placing import MAX_JOBS_FOR_FIXES, Placer
+from app.planner.postponing import Postponing
 from app.planner.situation import Situation
 from app.planner.solving import place
 from app.planner.true_prices import TruePrices
@@ -71,11 +73,15 @@ def offers(situation: Situation) -> dict[str, Offer]:
     return {device.id: _offer(device, planned, situation) for device in idle}
 
 
-def _offer(device: Device, planned: list[Commitment], situation: Situation) -> Offer:
-    home, now = situation.home, situation.now
-    request = Fact(event=Event.REQUESTED, at=now)
-    device = device.at_full_power
+def as_if_requested(device: Device, situation: Situation) -> Job:
+    home, request = situation.home, Fact(event=Event.REQUESTED, at=situation.now)
     job = new_job(device, home, "request", requested(device, home.zone, request), "offer", ()).after(request)
+    return Postponing(Grants(situation.beliefs), device).postponed(job)
+
+
+def _offer(device: Device, planned: list[Commitment], situation: Situation) -> Offer:
+    now = situation.now
+    job = as_if_requested(device := device.at_full_power, situation)
     lead = next((each.job.id for each in planned if each.job.device.id == device.after), None)
     (own,) = commit([job.but(usual_start=now, follows=lead)], situation, beside=planned)
     placement = _placer(situation, [*planned, own]).best

@@ -1,5 +1,6 @@
 """Lives through the measured stays of a home's cars. The planner learns when one leaves only as it does."""
 
+import math
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -22,12 +23,12 @@ from app.planner.departure import shortfall_of
 from app.planner.plan import Run, shown_run
 from app.planner.planning import make_plan
 from app.planner.question import Ask, Button
-from app.planner.simulation import Day, Simulation
+from app.planner.simulation import Day, Simulation, times_paid
 from app.planner.situation import Situation
 from app.planner.slots import Slot, shown_slots
 from app.planner.usage import Use
 from app.questions.patience import Memory, Reply
-from app.schema import Model
+from app.schema import Model, as_number
 from app.timing import DAY, LATEST, QUARTER, floor_quarter, local_day, midnight
 
 # Given a question and the true departure, the button that is pressed. Nothing, if the question is ignored.
@@ -186,13 +187,15 @@ class Replayer:
             days[local_day(at, home.zone)].asked.append(question.preference)
         shortfalls = (shortfall_of(self._known.devices[use.device], home) for use in self.uses)
         ran = [*others, *self._ended.values()]
+        declared = ((each, as_number(each.cost)) for each in home.preferences or () if each.cost != "?")
+        paid = [cost for each, cost in declared for _ in range(times_paid(each, ran, home))]
         return Replay(
             days=list(days.values()),
             slots=self._slots(ran, midnight(first, home.zone), midnight(last + DAY, home.zone)),
             energy_cost=round(sum(run.energy_cost for run in runs) + self._stores_cost, 9),
-            preference_cost=0,
+            preference_cost=round(sum(cost for cost in paid if cost < math.inf), 9),
             bother_cost=round(home.base_bother * len(self._asked), 9),
-            violations=0,
+            violations=paid.count(math.inf),
             jobs=self.jobs,
             shortfall_cost=round(sum(job.short_kwh * each for job, each in zip(self.jobs, shortfalls, strict=True)), 9),
         )

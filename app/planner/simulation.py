@@ -170,7 +170,7 @@ class Life:
 
     def _times_used(self, topic: Topic, jobs: Sequence[Job]) -> int:
         if isinstance(topic, Preference):
-            return _times_paid(topic, jobs, self._home)
+            return times_paid(topic, jobs, self._home)
         if isinstance(topic, LaterEnd | LongerWait):
             return sum(topic.is_used_by(job, jobs, self._home) for job in jobs)
         return sum(key == topic.key for key, _day in self._widened)
@@ -181,7 +181,7 @@ def _discounts(situation: Situation, horizon: Horizon) -> list[Interval]:
     return [Interval(*edges, discount) for edges, discount in slots if discount]
 
 
-def _times_paid(preference: Preference, jobs: Sequence[Job], home: Home) -> int:
+def times_paid(preference: Preference, jobs: Sequence[Job], home: Home) -> int:
     own, *others = ([job for job in jobs if job.device.id == device] for device in preference.about)
     if others:
         return sum(_overlaps(one, [(r.start, r.end) for r in other.runs]) for one, other in product(own, others[0]))

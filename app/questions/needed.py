@@ -7,6 +7,7 @@ still means what it says after the plan has moved on. Zero, or "never", means as
 from datetime import datetime
 from typing import NamedTuple, Self
 
+from app.jobs.overruling import DEPARTURE
 from app.messages import Message, _, clock, day
 from app.timing import HOUR, floor_quarter
 
@@ -37,7 +38,7 @@ class Needed(NamedTuple):
 
 def credit_key(device: str) -> str:
     """Under this, a job records what the answer saved it."""
-    return f"departure/{device}"
+    return DEPARTURE + device
 
 
 def answer(at: datetime | None) -> Message:

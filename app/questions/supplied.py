@@ -151,6 +151,7 @@ def has_night_hours(device: Device) -> bool:
     return any(_share_inside(*hours, NIGHT.between) > 0 for hours in _windows(device))
 
 
+@lru_cache(maxsize=1024)
 def leaves_the_night_open(device: Device) -> bool:
     """Even a window with no night hours does, since a request can reach past it."""
     return not has_night_hours(device) or _is_a_choice(device, NIGHT)

@@ -172,7 +172,7 @@ class _Case:
             savings.item(-1) if loads.has_todays and round(savings.item(-1), 6) >= worth.dividing(beliefs.home) else 0
         )
         stake = _stake(today, worth.monthly, [self._clause(each) for each in needs])
-        return Opening.of(topic, worth, beliefs, stake)  # type: ignore[arg-type]
+        return Opening.of(topic, worth, beliefs, stake)
 
     def _clause(self, need: Topic) -> Message:
         home = self._beliefs.home

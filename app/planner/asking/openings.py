@@ -13,6 +13,7 @@ from app.planner.question import Ask
 from app.questions import wording
 from app.questions.beliefs import REUSE_DAYS, TYPICAL_COSTS, Beliefs
 from app.questions.leeway import Leeway
+from app.questions.topics import Topic
 
 
 @dataclass(frozen=True)
@@ -28,17 +29,17 @@ class Opening:
     ask: Callable[[float], Ask]
 
     @classmethod
-    def of(cls, leeway: Leeway, worth: Worth, beliefs: Beliefs, stake: Message | None = None) -> Self:
+    def of(cls, topic: Topic, worth: Worth, beliefs: Beliefs, stake: Message | None = None) -> Self:
         home, bother = beliefs.home, beliefs.patience.bother()
         stake = stake or _("That would save about {monthly} a month.", monthly=money(worth.monthly, rough=True))
 
         def ask(gain: float) -> Ask:
             amount = worth.dividing(home)
-            return Ask.about(leeway, home, stake=stake, gain=gain, monthly=worth.monthly, bother=bother, amount=amount)
+            return Ask.about(topic, home, stake=stake, gain=gain, monthly=worth.monthly, bother=bother, amount=amount)
 
         prior = solver.Discrete(tuple(cost * home.scale for cost in TYPICAL_COSTS), (1,) * len(TYPICAL_COSTS))
         uses = max(REUSE_DAYS * worth.a_day, 1)
-        return cls(leeway.id, wording.subject(leeway, home), worth.mean, prior, bother, uses, ask)
+        return cls(topic.id, wording.subject(topic, home), worth.mean, prior, bother, uses, ask)
 
     @property
     def gain(self) -> float:

@@ -10,16 +10,14 @@ import numpy as np
 from app.home.device import Device
 from app.home.stores import Battery
 from app.home.words import Words
-from app.jobs.facts import Event, Fact
 from app.jobs.habits import Record
 from app.jobs.life import life
 from app.jobs.model import Job
 from app.jobs.progress import Progress
-from app.jobs.windows import requested
 from app.planner.energy_prices import Supply
 from app.planner.outlook import Outlook
 from app.planner.plan import Plan, Summary, shown
-from app.planner.prospects import Offer, idle_devices, offers
+from app.planner.prospects import Offer, as_if_requested, idle_devices, offers
 from app.planner.situation import Situation
 from app.prices.peaks import DailyPeaks
 from app.questions.beliefs import Beliefs
@@ -27,7 +25,7 @@ from app.services.context import Context
 from app.services.plans import answers, plans, situation
 from app.store import homes
 from app.store.tables import PlanRow
-from app.timing import DAY, HOUR, Horizon, day_name, local_day
+from app.timing import DAY, HOUR, Horizon, local_day
 
 LONGEST_TIMELINE = 2 * DAY
 ASK_IF_IT_RAN = 12 * HOUR
@@ -106,9 +104,8 @@ def overview(ctx: Context, home_id: str) -> Overview:
 
 
 def _deadline(device: Device, known: Situation) -> datetime | None:
-    if device.is_open_ended(day_name(local_day(known.now, known.home.zone))):
-        return None
-    return requested(device, known.home.zone, Fact(event=Event.REQUESTED, at=known.now)).closes
+    job = as_if_requested(device, known)
+    return None if job.is_open_ended(device) else job.closes
 
 
 def _levels(known: Situation, outlook: Outlook) -> dict[str, StoreLevel]:
