@@ -8,7 +8,7 @@ from app.server import create_app
 from app.settings import Settings
 from tests.samples import PASSWORD, TOKEN, at
 
-pytest_plugins = ["tests.house", "tests.remote"]
+pytest_plugins = ["tests.house", "tests.driving", "tests.remote"]
 
 
 class Clock:

@@ -53,6 +53,7 @@ _MOVES: list[tuple[Set[State], Event, Effect, State | None]] = [
     (OPEN, E.REQUESTED, P.take_wish, SAME),
     (OPEN, E.CHANGED, P.take_wish, SAME),
     ({S.SKIPPED}, E.CHANGED, P.take_wish, S.WAITING),
+    (OPEN, E.TOLD, P.calm_down, SAME),
     (OPEN, E.EDITED, P.take_edit, SAME),
     (OFF | {S.SKIPPED, S.UNPLUGGED}, E.HURRIED, P.hurry, S.PAUSED),
     ({S.WAITING, S.CALLED}, E.SKIPPED, P.give_up_waiting, S.SKIPPED),

@@ -60,6 +60,8 @@ class Job(Model):
     day: date
     opens: datetime
     closes: datetime
+    # If it took the place of an earlier request in the same stay: when that was made.
+    arrived: datetime | None = None
     # Where an answer lets it end later than its device says: the deadline that it would have had.
     usual_closes: datetime | None = None
     # The window of the device's schedule that this job stands for, if any. That window gets no second job.
@@ -100,11 +102,21 @@ class Job(Model):
     @property
     def ready(self) -> datetime:
         """From when its device is known or taken to be there for it."""
-        return self.facts[0].at if self.origin == "request" else self.opens
+        return self.arrived or (self.facts[0].at if self.origin == "request" else self.opens)
+
+    @property
+    def has_its_own_deadline(self) -> bool:
+        """The household gave it for this one job."""
+        return any(fact.closes for fact in self.facts)
+
+    @property
+    def is_spoken_for(self) -> bool:
+        """The household has said when it is needed, if only that it is soon."""
+        return self.has_its_own_deadline or self.last(Event.TOLD) is not None
 
     def is_open_ended(self, device: Device) -> bool:
         """Nobody has said when it must be done, so `closes` is only as far as we look."""
-        return device.is_open_ended(day_name(self.day)) and not any(fact.closes for fact in self.facts)
+        return device.is_open_ended(day_name(self.day)) and not self.has_its_own_deadline
 
     @property
     def is_open(self) -> bool:

@@ -40,5 +40,6 @@ def is_news(job: Job, jobs: Sequence[Job], now: datetime) -> bool:
     left = job.last(Event.UNPLUGGED) if job.is_open_ended(job.device) else None
     if job.is_open or (left.at if left else job.closes) + NEWS_FOR <= now or not notice(job):
         return False
+    # One that opens as it closes only makes up for it.
     later = (other for other in jobs if other.device.id == job.device.id and other.opens > job.opens)
-    return not any(other.has_run or other.origin != "schedule" for other in later)
+    return not any(other.has_run or (other.origin != "schedule" and other.opens != job.closes) for other in later)

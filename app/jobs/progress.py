@@ -15,6 +15,8 @@ from app.timing import EARLIEST, HOUR, MINUTE, QUARTER, ceil_quarter
 
 # A hub that acts this soon after the plan says so is following it, and will be as late at the other end.
 ON_TIME = 3 * MINUTE
+# A car that starts this close to its request has done so by itself.
+BY_ITSELF = 10 * MINUTE
 # A report this soon after a run's end is about that end.
 SOON_AFTER = 30 * MINUTE
 # A programme can take this much longer than we thought. A later "finished" comes from someone emptying the machine.
@@ -194,6 +196,11 @@ class Progress:
     def hurry(self, fact: Fact) -> None:
         self.hurried_at = fact.at
 
+    def calm_down(self, fact: Fact) -> None:
+        """A time by which it is needed is the household's last word, also on a charge that is under way."""
+        if fact.closes:
+            self.hurried_at, self.is_late = None, False
+
     def assume(self, fact: Fact) -> None:
         self._begin(fact.at, seen=False)
 
@@ -336,9 +343,19 @@ class Progress:
         """Returns the call that it answers on time, if any. A start before any call is the household's own."""
         calls = [call for call in self.job.calls if not call.follows_suit and call.start - ON_TIME <= moment]
         answered = bool(self.past) and all(call.start <= self.past[-1].run.end for call in calls)
-        if not calls or (answered and moment > calls[-1].end + ON_TIME):
+        if (not calls or (answered and moment > calls[-1].end + ON_TIME)) and not self._is_on_plugging_in(moment):
             self.hurried_at, self.started_by_hand = moment, self.started_by_hand or moment
         return next((call for call in calls if moment <= call.start + ON_TIME), None)
+
+    def _is_on_plugging_in(self, moment: datetime) -> bool:
+        """Most cars start by themselves then. That says nothing of when one is needed."""
+        requests = (fact.at for fact in self.job.facts if fact.event is Event.REQUESTED)
+        is_by_a_person = any(fact.by_person and fact.at == moment for fact in self.job.facts)
+        return (
+            self.device.finish_by == "?"
+            and not is_by_a_person
+            and any(abs(moment - at) <= BY_ITSELF for at in requests)
+        )
 
     def _call_ending_near(self, moment: datetime) -> Call | None:
         calls = (call for call in self.job.calls if not call.follows_suit and call.start < moment)

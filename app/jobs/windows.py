@@ -39,7 +39,7 @@ def scheduled(device: Device, home: Home, since: datetime) -> Iterator[Window]:
 def requested(device: Device, zone: ZoneInfo, request: Fact) -> Window:
     """A request made outside the device's hours waits for them, if its deadline allows."""
     start, today = request.opens or request.at, local_day(request.at, zone)
-    if device.is_open_ended(day_name(local_day(start, zone))):
+    if device.is_open_ended(day_name(_day_of(start, device, zone))):
         stay = max(
             LONGEST_STAY if device.on_request else LONGEST_DAILY_STAY, 2 * device.needing(request.energy_kwh).length
         )
@@ -51,6 +51,14 @@ def requested(device: Device, zone: ZoneInfo, request: Fact) -> Window:
     opens = max(next(window.opens for window in windows if window.closes > request.at), request.at)
     fits = ceil_quarter(opens) + device.needing(request.energy_kwh).length <= closes
     return Window(opens if fits else request.at, closes)
+
+
+def _day_of(moment: datetime, device: Device, zone: ZoneInfo) -> date:
+    """Where only some days have a deadline, that is the day of the window that holds the moment, or comes next."""
+    today = local_day(moment, zone)
+    if device.finish_by != "?" or not device.windows:
+        return today
+    return next(day for day in (today - DAY, today, today + DAY) if window_on(day, device, zone).closes > moment)
 
 
 def _next_deadline(device: Device, zone: ZoneInfo, moment: datetime) -> datetime:
@@ -102,7 +110,7 @@ def new_job(device: Device, home: Home, origin: Origin, window: Window, name: st
         device=device,
         currency=home.currency,
         origin=origin,
-        day=local_day(window.opens, home.zone),
+        day=local_day(window.opens, home.zone) if origin == "schedule" else _day_of(window.opens, device, home.zone),
         opens=window.opens,
         closes=window.closes,
     )

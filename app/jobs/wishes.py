@@ -11,6 +11,7 @@ from app.home.device import Device, Energy
 from app.home.kinds.charge import MAX_CHARGE_HOURS
 from app.home.model import Home
 from app.home.words import Words
+from app.jobs import promises
 from app.jobs.facts import Event, Fact, State
 from app.jobs.filing import by_hand
 from app.jobs.life import life, reviewed
@@ -18,7 +19,7 @@ from app.jobs.model import Job, Reasons, Window
 from app.jobs.windows import DAYS_AHEAD, first_after, new_job, occurrences, requested, stamp
 from app.messages import Message, _, clock, power, the
 from app.schema import Model
-from app.timing import DAY, HOUR, MINUTE, Instant, WallTime, ceil_quarter, day_name, local_day
+from app.timing import DAY, HOUR, MINUTE, Instant, WallTime, day_name, local_day
 
 # Without a key, the same request within this time is a retry, as long as its job is still open.
 RETRY_WITHIN = HOUR
@@ -78,13 +79,13 @@ class Wishes:
             is_next_load = progress.is_on and not other.device.nature.can_pause
             if not is_next_load and (other.origin != "schedule" or other.window.overlaps(window) or progress.past):
                 job = job.but(turn=job.turn or other.turn, follows=job.follows or other.follows)
-                job = self._with_what_was_told(job, other)
+                job = promises.carried_over(job, other, self.now)
                 self._withdraw(other)
         self._put(job)
 
     def change(self, wish: Wish) -> None:
         """For the next job only. A time of day means the one nearest to the window as it is."""
-        if wish.finish_by and self._staying and not (wish.earliest_start or wish.energy_kwh):
+        if wish.finish_by and self.staying and not (wish.earliest_start or wish.energy_kwh):
             self.tell(wish.finish_by)
             return
         job = self._waiting_job()
@@ -98,42 +99,21 @@ class Wishes:
         self._put(job.but(**window._asdict(), reasons=Reasons()).after(fact))
 
     def tell(self, when: time | datetime | None) -> None:
-        """When the car is needed, even if it has begun to charge. Nothing, or too early a time, means at once."""
-        if not (job := self._staying):
-            return
-        closes = when and first_after(self.now, when, self.home.zone)
-        if closes:
-            self._check(Wish(), Window(min(job.opens, self.now), closes))
-            progress = life(job, self.now)
-            left = progress.rest(*progress.runs(self.now))
-            needs = left.without_extra.needing(left.energy - left.extra_kwh).length if left else 0 * MINUTE
-            closes = closes if ceil_quarter(max(self.now, job.opens)) + needs <= closes else None
-        job = self._untold(job).after(Fact(event=Event.TOLD, at=self.now, closes=closes))
-        self._put(job.but(closes=closes or job.closes))
+        """When the car is needed, even if it has begun to charge. Nothing means as soon as it can be."""
+        if job := self.staying:
+            closes = None if when is None else first_after(self.now, when, self.home.zone)
+            self._check(Wish(), Window(self.now, closes or job.closes))
+            self._put(promises.told(promises.untold(job, self.device, self.home.zone), closes, self.now))
 
     def take_back_what_was_told(self) -> None:
-        if job := self._staying:
-            self._put(self._untold(job))
+        if job := self.staying:
+            self._put(promises.untold(job, self.device, self.home.zone))
 
     @property
-    def _staying(self) -> Job | None:
+    def staying(self) -> Job | None:
         """The job of a car whose departure is not the device's to say."""
         job = next((job for job in in_line(self.jobs, self.now) if job.is_open), None)
         return job if job and self.device.is_open_ended(day_name(job.day)) else None
-
-    def _untold(self, job: Job) -> Job:
-        facts = tuple(fact.model_copy(update={"closes": None}) for fact in job.facts if fact.event is not Event.TOLD)
-        closes = job.turn.closes if job.origin == "schedule" and job.turn else None
-        anew = requested(self.device, self.home.zone, Fact(event=Event.REQUESTED, at=job.opens))
-        return job.but(facts=facts, closes=closes or anew.closes, credits={}, reasons=Reasons())
-
-    def _with_what_was_told(self, job: Job, replaced: Job) -> Job:
-        """A hub that corrects the amount must not undo a promise."""
-        told = replaced.last(Event.TOLD)
-        if not (told and replaced.is_open and job.is_open_ended(self.device)):
-            return job
-        job = job.after(told.model_copy(update={"at": self.now}))
-        return job.but(closes=told.closes or job.closes, credits=replaced.credits)
 
     def skip(self) -> None:
         if in_line(self.jobs, self.now) and (job := self._waiting_job()).is_open:

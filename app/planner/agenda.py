@@ -11,7 +11,7 @@ from itertools import islice, pairwise
 import numpy as np
 
 from app.home.device import Device
-from app.jobs import cars, windows
+from app.jobs import cars, promises, windows
 from app.jobs.facts import OFF, Event, Fact, State
 from app.jobs.leads import Leads
 from app.jobs.life import life, reviewed
@@ -97,6 +97,9 @@ class Ledger:
         # A job that nothing has happened to is only the schedule's suggestion, and is made afresh.
         drafts = [job for job in self.jobs if self._is_a_draft(job)]
         self.jobs = [job for job in self.jobs if not self._is_a_draft(job)]
+        record = self.situation.record(self.device.id)
+        if job := promises.follow_up(self.device, self.situation.home, record, self.jobs, self._now):
+            self.jobs += filter(None, [self._as_things_are(job)])
         if not self.device.on_request and (job := self.next_by_schedule(drafts)):
             self.jobs.append(_caught_up(self._with_level(job), self.situation))
         return self.jobs

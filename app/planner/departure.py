@@ -25,6 +25,8 @@ from app.timing import HOUR, QUARTER, Horizon
 
 # In euros: what a missing kWh costs unless the owner says, and what an hour's wait costs a kWh that is needed soon.
 SHORTFALL, NEEDED_SOON = 1, 1
+# Whoever plugs a car in wants its energy. So a missing kWh costs at least this many times the usual price.
+WORTH_ITS_PRICE = 1.5
 # After this, whoever plugged it in is no longer around.
 GOOD_MOMENT = 2 * HOUR
 # A question that is on show has done most of its bothering. It stays while it is worth this share of that.
@@ -197,6 +199,6 @@ class Departure:
 
     @cached_property
     def _risk_untold(self) -> Floats:
-        shortfall = shortfall_of(self.rest, self.board.beliefs.home)
+        shortfall = max(shortfall_of(self.rest, self.board.beliefs.home), WORTH_ITS_PRICE * np.median(self._prices))
         gone = 1 - (self._still_there[:-1] + self._still_there[1:]) / 2
         return np.asarray(gone * (shortfall - self._prices).clip(min=0))

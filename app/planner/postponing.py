@@ -15,7 +15,6 @@ from app.jobs.life import life
 from app.jobs.model import Job, Window
 from app.planner.grants import Grants
 from app.planner.schedules import first_minutes_of, step_minutes
-from app.questions.delays import has_its_own_deadline
 from app.timing import DAY, MINUTE, Horizon, ceil_quarter
 
 
@@ -26,7 +25,7 @@ class Postponing:
 
     def postponed(self, job: Job) -> Job:
         """`job` has its usual window."""
-        if has_its_own_deadline(job):
+        if job.has_its_own_deadline:
             return job
         if bridged := self._bridged(job):
             return bridged
@@ -62,7 +61,7 @@ class Postponing:
         """
         now = self.grants.beliefs.now
         end = self._soonest_end(job, max(now, self._soonest_end(lead, now)) if lead else now)
-        if has_its_own_deadline(job) or end <= (timed.usual_closes or timed.closes):
+        if job.has_its_own_deadline or end <= (timed.usual_closes or timed.closes):
             return None
         kept = job if timed.closes < min(job.closes, end) else timed
         if job.origin == "request" and not job.device.nature.can_pause and now + job.device.length <= kept.closes < end:

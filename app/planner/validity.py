@@ -30,7 +30,7 @@ def _turning_points(job: Job, situation: Situation) -> Iterator[datetime]:
     for call in job.calls:
         if call.word_by and (call.start >= situation.now or job.state is State.CALLED):
             yield min(call.word_by, call.end)
-    if record.unplugged_at:
+    if record.unplugged_at or job.is_open_ended(job.device):
         yield job.opens
     if record.full_since:
         yield from (run.start for run in job.runs[:1])

@@ -166,11 +166,6 @@ class LongerWait(Leeway):
 Delay = LaterEnd | LongerWait
 
 
-def has_its_own_deadline(job: Job) -> bool:
-    """The household gave it for this one job, so no answer moves it."""
-    return any(fact.closes for fact in job.facts)
-
-
 def due_at(job: Job) -> datetime:
     """When it would have had to end with no leeway. A request that came too late would have started at once."""
     usual = job.usual_closes or job.closes

@@ -4,12 +4,13 @@ Hubs send an answer back as a cost. Here that number is the hours from the time 
 still means what it says after the plan has moved on. Zero, or "never", means as soon as it can be.
 """
 
+import math
 from datetime import datetime
 from typing import NamedTuple, Self
 
 from app.jobs.overruling import DEPARTURE
 from app.messages import Message, _, clock, day
-from app.timing import HOUR, floor_quarter
+from app.timing import HOUR, MINUTE, floor_quarter
 
 
 class Needed(NamedTuple):
@@ -34,6 +35,9 @@ class Needed(NamedTuple):
 
     def cost_of(self, at: datetime | None) -> float:
         return (at - self.since) / HOUR if at else 0
+
+    def time_of(self, cost: float) -> datetime | None:
+        return self.since + round(60 * cost) * MINUTE if 0 < cost < math.inf else None
 
 
 def credit_key(device: str) -> str:

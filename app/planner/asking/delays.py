@@ -24,7 +24,7 @@ from app.planner.situation import Situation
 from app.planner.variables import Variable
 from app.questions import wording
 from app.questions.beliefs import Beliefs
-from app.questions.delays import Delay, LaterEnd, LongerWait, has_its_own_deadline
+from app.questions.delays import Delay, LaterEnd, LongerWait
 from app.questions.topics import Topic
 from app.timing import DAY, local_day
 
@@ -88,7 +88,7 @@ class _Case:
             return False
         if isinstance(delay, LongerWait):
             return job.follows is not None
-        return not has_its_own_deadline(job) and delay.moved(job.usual_closes or job.closes, zone) is not None
+        return not job.has_its_own_deadline and delay.moved(job.usual_closes or job.closes, zone) is not None
 
     @cached_property
     def _loads(self) -> Loads:

@@ -28,7 +28,7 @@ def _opening(departure: Departure, buttons: Buttons) -> Opening:
     def ask(gain: float) -> Ask:
         saving = departure.saved_by(buttons.times[1])
         stake = (
-            _("If it can wait, that saves up to {amount}. With no reply, we play safe.", amount=money(saving))
+            _("If it can wait, that could save about {amount}. With no reply, we play safe.", amount=money(saving))
             if saving >= gain
             else _("With no reply, it may not be full if you leave earlier than usual.")
         )

@@ -1,5 +1,6 @@
 """When a car is needed: the replies to that question, and the stays that teach us not to ask it."""
 
+import math
 from collections.abc import Callable
 from datetime import datetime
 
@@ -17,7 +18,7 @@ from app.services.plans.desk import Desk
 from app.store import questions
 from app.store.readings import Series
 from app.store.tables import QuestionRow
-from app.timing import DAY, HOUR, MINUTE
+from app.timing import DAY, HOUR
 
 # A stay that began longer ago than this is left as it was recorded.
 LONGEST_STAY = 14 * DAY
@@ -29,18 +30,22 @@ def answer(at_desk: Desk, question: QuestionRow, asked: Needed, hours: float) ->
         if question.cost != hours:
             raise Conflict(_("that question already has a different answer"), "question_id")
         return
-    if not at_desk.known.home.device(asked.device):
+    if not (device := at_desk.known.home.device(asked.device)) or device.finish_by != "?":
         raise Conflict(_("the home has changed, and that question no longer applies"), "question_id")
-    if 24 * DAYS_AHEAD < hours < float("inf"):
+    if 24 * DAYS_AHEAD < hours < math.inf:
         raise Refusal(_("should be the cost of one of the question’s choices"), "cost")
-    at = asked.since + round(60 * hours) * MINUTE if 0 < hours < float("inf") else None
+    at, job = asked.time_of(hours), _job_in(at_desk, asked)
+    if job and job.is_spoken_for:
+        raise Conflict(_("another time has been given since"), "question_id")
     _close(at_desk, question, hours, at)
-    if _is_the_same_stay(at_desk, question, asked):
+    if job:
         _change(at_desk, asked.device, lambda wishes: wishes.tell(at if at and at > at_desk.now else None))
 
 
 def undo(at_desk: Desk, question: QuestionRow, asked: Needed) -> None:
-    if question.state == "answered" and at_desk.known.home.device(asked.device):
+    """A time that was given since stays."""
+    job = _job_in(at_desk, asked) if question.cost is not None else None
+    if job and (not job.has_its_own_deadline or job.closes == asked.time_of(question.cost or 0)):
         _change(at_desk, asked.device, Wishes.take_back_what_was_told)
 
 
@@ -87,12 +92,10 @@ def _learn_from_word(at_desk: Desk, job: Job) -> None:
     at_desk.note(job.device.id, stays=merged((), others))
 
 
-def _is_the_same_stay(at_desk: Desk, question: QuestionRow, asked: Needed) -> bool:
-    """A hub may have sent the request again since, which is no new stay."""
-    record, jobs = at_desk.known.record(asked.device), at_desk.jobs(asked.device, asked.since)
-    has_been_charged = any(job.has_run and job.state != "cancelled" and job.ready >= asked.since for job in jobs)
-    has_been_away = any(stay.left > question.asked_at for stay in record.stays) and record.plugged_in_at is not None
-    return not has_been_charged and not has_been_away
+def _job_in(at_desk: Desk, asked: Needed) -> Job | None:
+    """The open one of the stay that was asked about."""
+    jobs = at_desk.jobs(asked.device) if at_desk.known.home.device(asked.device) else []
+    return next((job for job in jobs if job.is_open and Needed.of(asked.device, job.ready) == asked), None)
 
 
 def _close(at_desk: Desk, question: QuestionRow, hours: float, at: datetime | None) -> None:
