@@ -54,12 +54,11 @@ class Hours(NamedTuple):
 
 
 def times_used(hours: Hours, cycles: Sequence[Cycle], zone: ZoneInfo, *, any_overlap: bool = False) -> int:
-    """By cycles that start in them or lie mostly in them."""
+    """By cycles that start in them, or with `any_overlap` also those that run on into them."""
 
     def is_a_use(cycle: Cycle) -> bool:
         start, end, spans = cycle.start.timestamp(), cycle.end.timestamp(), list(hours.near(cycle.start, zone))
-        inside = sum(max(min(end, last) - max(start, first), 0) for first, last in spans)
-        return inside > (0 if any_overlap else (end - start) / 2) or any(first <= start < last for first, last in spans)
+        return any(start < last and (first < end if any_overlap else first <= start) for first, last in spans)
 
     return sum(is_a_use(cycle) for cycle in cycles if cycle.appliance == hours.appliance)
 

@@ -87,6 +87,8 @@ def reviewed(job: Job, now: datetime) -> Job:
         state=progress.state,
         confirmed=progress.is_confirmed,
         needed_kwh=progress.needed_kwh,
+        # If it runs after all, it follows no plan.
+        credits={} if progress.state is S.MISSED else job.credits,
         chosen_at=request.at if request else progress.started_by_hand,
     )
     if job.is_open:

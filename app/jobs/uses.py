@@ -58,7 +58,10 @@ def _own_run(job: Job) -> Run | None:
 # The same runs are looked at again after each new one.
 @lru_cache(maxsize=1024)
 def _hours_of(start: datetime, end: datetime, zone: ZoneInfo) -> list[str]:
-    """Those that a run starts in, and those that hold more than half of it."""
+    """Those that a run starts in, and those that hold more than half of it.
+
+    An evening's run that goes on past bedtime says little about the small hours, so for the night only a start counts.
+    """
     today = local_day(start, zone)
     spans = (
         (day, part, *span(day, *part.between, zone)) for day in (today - DAY, today, today + DAY) for part in DAY_PARTS
@@ -66,5 +69,5 @@ def _hours_of(start: datetime, end: datetime, zone: ZoneInfo) -> list[str]:
     return [
         hours_name(part, WEEKEND if day_name(day) in WEEKEND else WEEKDAYS)
         for day, part, first, last in spans
-        if first <= start < last or min(last, end) - max(first, start) > (end - start) / 2
+        if first <= start < last or (part is not NIGHT and min(last, end) - max(first, start) > (end - start) / 2)
     ]

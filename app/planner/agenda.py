@@ -86,7 +86,7 @@ class Ledger:
 
     def __post_init__(self) -> None:
         grants = Grants(self.situation.beliefs)
-        if wait := grants.wait(self.device):
+        if self.device.after and (wait := grants.wait(self.device)):
             self.device = wait.applied_to(self.device)
             self.leads = replace(self.leads, device=self.device)
         self._postponing = Postponing(grants, self.device)

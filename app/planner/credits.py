@@ -30,7 +30,7 @@ def credits_of(placement: Placement, index: int) -> Credits:
     if hurried_at:
         return _hurried(variable, hurried_at, beliefs)
     if _is_settled(variable):
-        return old
+        return dict.fromkeys(old, 0.0) if _has_left_its_plan(variable) else old
     gains = Gains(placement, index)
     borne = {key: 0.0 for key, term in gains.answered if term.cost}
     carried = {key: amount for key, amount in old.items() if not amount or key.startswith(DEPARTURE)}
@@ -42,6 +42,12 @@ def _is_settled(variable: Variable) -> bool:
     """It has begun, or its delay button is set."""
     progress = variable.commitment.progress
     return progress.has_begun or progress.is_on or not (variable.rest or variable.device.nature.can_pause)
+
+
+def _has_left_its_plan(variable: Variable) -> bool:
+    """A programme that we had taken to have run starts only now."""
+    planned, real = variable.job.runs, variable.committed
+    return bool(planned and real) and not variable.device.nature.can_pause and real[0].start > planned[-1].end
 
 
 def _earned(gains: Gains) -> Credits:

@@ -8,9 +8,12 @@ from functools import cached_property
 
 import solver
 from app.home.device import Device
+from app.home.model import Preference
 from app.jobs.model import Job, Window
 from app.questions.beliefs import Beliefs
 from app.questions.delays import Delay, LaterEnd, LongerWait, due_at
+from app.questions.supplied import is_about_the_night
+from app.questions.topics import Topic
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,19 @@ class Grants:
         answered = [each for each in self._answered[device_id] if isinstance(each, LaterEnd)]
         refused = {each.until for each in answered if not (each.is_overnight or self._is_granted(each))}
         return [each for each in answered if self._is_granted(each) and each.since not in refused]
+
+    def claimed(self, topic: Topic) -> float:
+        """A run that waits for the night pays for the night and for its later deadline. This is the other's amount."""
+        beliefs, device_id = self.beliefs, topic.about[0]
+        if isinstance(topic, LaterEnd) and topic.is_overnight:
+            costs = [
+                beliefs.cost(p) or 0 for p in beliefs.preferences if p.device == device_id and is_about_the_night(p)
+            ]
+        elif isinstance(topic, Preference) and is_about_the_night(topic):
+            costs = [beliefs.price(each) for each in self.ends(device_id) if each.is_overnight]
+        else:
+            return 0
+        return sum(cost for cost in costs if cost < solver.FORBIDDEN)
 
     def is_next(self, delay: Delay) -> bool:
         """Whether it is its turn to be asked: a further step once the first is fine, and the first only before it."""

@@ -47,7 +47,7 @@ class Postponing:
 
     def kept_end(self, job: Job | None, window: Window) -> datetime:
         """By when a follower must end to stay in this window: later only if it has been counting on that."""
-        return self._end(window) if job and job.usual_closes == window.closes else window.closes
+        return max(self._end(window), job.closes) if job and job.usual_closes == window.closes else window.closes
 
     def latest_end(self, job: Job | None, window: Window) -> datetime:
         """As `kept_end`, or later if that is simply fine."""

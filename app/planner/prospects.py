@@ -52,7 +52,7 @@ def placement_ahead(situation: Situation, jobs: Sequence[Job]) -> Placement | No
     unasked |= {leeway.device for leeway in openings.unasked(beliefs)}
     idle = [device for device in idle_devices(situation, jobs) if device.on_request and device.id in unasked]
     idle = [device for device in idle if beliefs.jobs_a_day(device) >= SELDOM or beliefs.patience.is_curious]
-    alone = (device.at_full_power.model_copy(update={"after": None}) for device in idle)
+    alone = (device.at_full_power.model_copy(update={"after": None, "max_wait_minutes": None}) for device in idle)
     ledgers = (Ledger(situation, device, [], Leads(device, situation.home, situation.now, [])) for device in alone)
     prospects = [
         job.but(usual_start=usual_start(job, job.device, situation.home.zone))

@@ -104,6 +104,8 @@ def _objection(placement: Placement, terms: list[Term], index: int, value: int) 
         for t in terms
         if t.cost != 0 and t.applies[along(t.scope, index, assignment)][value] and not t.is_paid_by(assignment)
     ]
+    if len(met) > 1 and all(t.cost and t.cost < solver.FORBIDDEN for t in met):
+        return _("your answers together ask it to save {amount}", amount=money(sum(t.cost or 0 for t in met)))
     if met:
         term = max(met, key=lambda term: term.cost or 0)
         when = wording.when(term.preference, compiled.beliefs.home, compiled.variables[index].device.id)

@@ -112,9 +112,10 @@ class Beliefs:
         return max(len(days), 1) / 7 * min(map(self._runs_on_its_days, devices), default=1)
 
     def jobs_a_day(self, device: Device) -> float:
-        """On average. One that runs after another has a job for each of that one's, until we know better."""
+        """On average. One that runs after another has a job for each of that one's, or on request its share so far."""
         if (leader := self.home.device(device.after or "")) and not self.record(device.id).habits.runs_per_week:
-            return self.jobs_a_day(leader)
+            own, led = (len(self.record(each.id).loaded_at) + 1 for each in (device, leader))
+            return self.jobs_a_day(leader) * (min(own / led, 1) if device.on_request else 1)
         return self._runs_on_its_days(device) * (1 if device.on_request else len(device.days) / 7)
 
     def _runs_on_its_days(self, device: Device) -> float:

@@ -187,6 +187,8 @@ class AnswerRow(SQLModel, table=True):
     answered_at: datetime
     # By a house or a tank, in the home's currency. What it saved a job is stored with that job.
     saved: float = 0
+    # If that is not counted from `answered_at`.
+    saved_since: datetime | None = None
 
 
 class JobRow(SQLModel, table=True):

@@ -9,6 +9,7 @@ down_revision = "0007"
 
 def upgrade() -> None:
     op.add_column("answer", sa.Column("saved", sa.Float(), nullable=False, server_default="0"))
+    op.add_column("answer", sa.Column("saved_since", sa.DateTime(), nullable=True))
     op.add_column("question", sa.Column("withdrawn_at", sa.DateTime(), nullable=True))
     op.add_column("question", sa.Column("reply", sa.String(), nullable=True))
     op.add_column("question", sa.Column("earlier_cost", sa.Float(), nullable=True))

@@ -164,7 +164,7 @@ class _Case:
         beliefs, loads = self._beliefs, self._loads
         typical = slice(len(savings) - loads.has_todays)
         a_day = loads.legs[self._own_leg].replay.a_day * float(applies[typical].mean())
-        worth = Worth(tuple(savings[typical][applies[typical]].tolist()), a_day)
+        worth = Worth(tuple(savings[typical][applies[typical]].tolist()), a_day, self.grants.claimed(topic))
         if not Words(beliefs.home, beliefs.now).is_visible(worth.monthly):
             return None
         # It is named only if the middle button's amount is not above it.

@@ -33,6 +33,9 @@ def doubt_openings(situation: Situation) -> list[Opening]:
             lately = [at for at in overruled if at > since]
             if len(lately) < TIMES or key not in memory.answers or _was_doubted(key, overruled, memory):
                 continue
+            # One habit may go against two answers.
+            if any(reply.key in record.overruled and reply.at > lately[TIMES - 1] for reply in memory.replies):
+                continue
             topics: list[Topic] = [*beliefs.preferences, *beliefs.leeways]
             topic = next((each for each in topics if each.key == key), None)
             if topic and beliefs.patience.may_ask(key):

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 import solver
 from app.home.model import Preference
 from app.home.words import Words
+from app.planner.asking.loads import Leg
 from app.planner.asking.recent import Replay, Weeks
 from app.planner.asking.stakes import Today, stake_and_amount
 from app.planner.asking.worth import Worth
@@ -118,13 +119,14 @@ class JobQuestions:
 
     def _future(self, unknown: solver.Unknown) -> Future:
         preference = self._preferences[unknown.id]
-        (device_id,) = preference.about
+        (device_id,), grants = preference.about, self.placement.compiled.grants
         if device_id not in self._replays:
-            self._replays[device_id] = self._weeks.replay(device_id)
+            usual = self._weeks.replay(device_id)
+            self._replays[device_id] = usual.closing(Leg(usual, usual.opens, usual.closes).ends(grants))
         replay = self._replays[device_id]
         savings, thresholds = replay.freeing(preference)
         gain = float(_gains(unknown, thresholds).mean()) * replay.a_day * REUSE_DAYS
-        return Future(Worth(tuple(savings.tolist()), replay.a_day), gain)
+        return Future(Worth(tuple(savings.tolist()), replay.a_day, grants.claimed(preference)), gain)
 
     @cached_property
     def _weeks(self) -> Weeks:

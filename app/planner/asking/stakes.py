@@ -71,7 +71,7 @@ def stake_and_amount(today: Today, worth: Worth, words: Words, *, is_ahead: bool
     """The amount is never above the sentence's first. So on a dull day, the sentence speaks of a typical one."""
     home, saving = words.home, today.saving
     usual = worth.visible(home) if worth.monthly > 0 and words.is_visible(worth.monthly) else []
-    if today.has_no_other_time:
+    if today.has_no_other_time and not is_ahead:
         return _("No other time is left for it."), worth.dividing(home)
     if usual and (amount := worth.dividing(home)) <= round(saving, 6):
         return _with_a_month(today, worth.monthly, words, is_ahead), amount

@@ -20,10 +20,14 @@ BLIND_AMOUNT = 0.1
 
 @dataclass(frozen=True)
 class Worth:
-    """`savings` are those of "fine" against "never", for each of some typical jobs or days. `a_day` of them come up."""
+    """`savings` are those of "fine" against "never", for each of some typical jobs or days. `a_day` of them come up.
+
+    Another answer that they need has `claimed` that much of each already.
+    """
 
     savings: tuple[float, ...]
     a_day: float
+    claimed: float = 0
 
     @property
     def mean(self) -> float:
@@ -44,7 +48,8 @@ class Worth:
         Jobs that save nothing don't count, since every answer treats them alike. If no round amount lies between the
         savings, it is well below them. It is never less than the smallest coin.
         """
-        savings = np.array(self.visible(home) or [BLIND_AMOUNT * home.scale / WELL_BELOW]).round(6)
+        left = [saving - self.claimed for saving in self.visible(home) if saving > self.claimed]
+        savings = np.array(left or [BLIND_AMOUNT * home.scale / WELL_BELOW]).round(6)
         amounts = _round_amounts(home, min(at_most, savings.max()))
         reached = {amount: np.mean(savings > amount) for amount in amounts}
         if between := [amount for amount in amounts if 0 < reached[amount] < 1]:

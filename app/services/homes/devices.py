@@ -19,7 +19,7 @@ from app.messages import _
 from app.prices.peaks import DailyPeaks
 from app.schema import Model
 from app.services.context import Context
-from app.services.plans import books, learning, levels, plans, situation
+from app.services.plans import books, comfort, learning, levels, plans, situation
 from app.services.plans.desk import Desk
 from app.store import homes, jobs, questions
 from app.store.readings import END, Series
@@ -81,6 +81,8 @@ def follow_edit(session: Session, old: Home, new: Home, now: datetime) -> Home:
         elif device != was:
             device = _follow_change(session, new, was, device, now)
         devices.append(device)
+    if new.currency != old.currency:
+        comfort.start_again(session, old.id, now)
     if (new.peak_tariff, new.timezone) != (old.peak_tariff, old.timezone):
         learning.measure_peaks(session, new, EARLIEST, now)
     return new.model_copy(update={"devices": devices})

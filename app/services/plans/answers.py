@@ -73,7 +73,8 @@ def answer(ctx: Context, home_id: str, question_id: str, cost: Answer) -> None:
             raise Conflict(_("the home has changed, and that question no longer applies"), "question_id")
         question.state, question.cost, question.replied_at = "answered", number, ctx.clock()
         question.reply = wording.answer(cost, preference)
-        _remember(session, home, preference, number, ctx.clock())
+        # The button may be from before the currency was changed.
+        _remember(session, home.model_copy(update={"currency": question.currency}), preference, number, ctx.clock())
 
 
 def defer(ctx: Context, home_id: str, question_id: str) -> None:
@@ -213,5 +214,5 @@ def _remember(session: Session, home: Home, preference: Topic, cost: float, now:
     key, subject = preference.key, wording.subject(preference, home)
     row = AnswerRow(home_id=home.id, key=key, subject=subject, cost=cost, currency=home.currency, answered_at=now)
     if old := session.get(AnswerRow, (home.id, key)):
-        row.saved = old.saved
+        row.saved, row.saved_since = old.saved, old.saved_since or old.answered_at
     session.merge(row)

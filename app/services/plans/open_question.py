@@ -11,7 +11,7 @@ from app.store.tables import AnswerRow, Document, QuestionRow
 def keep(session: Session, before: Situation, question: Ask | None) -> Ask | None:
     """Makes `question` the home's open one. It keeps its id for as long as plans keep asking it."""
     home, row = before.home, questions.open_one(session, before.home.id)
-    if row and row.key != (question and question.key):
+    if row and (row.key != (question and question.key) or row.currency != home.currency):
         row.state, row.withdrawn_at = "withdrawn", before.now
         session.flush()
         row = None

@@ -38,7 +38,10 @@ def so_far(ctx: Context, home_id: str) -> dict[str, Saving]:
 def _savings(session: Session, home_id: str) -> dict[str, Saving]:
     """Jobs from before a change of currency are left out, as in the history. A changed answer keeps what it saved."""
     currency = home_of(homes.get(session, home_id)).currency
-    by_stores = [(answer.key, answer.saved, answer.answered_at) for answer in questions.answers(session, home_id)]
+    by_stores = [
+        (answer.key, answer.saved, answer.saved_since or answer.answered_at)
+        for answer in questions.answers(session, home_id)
+    ]
     found: dict[str, Saving] = {}
     for key, amount, since in (*_by_jobs(session, home_id, currency), *by_stores):
         earlier = found.get(key, Saving(0, since))
