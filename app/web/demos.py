@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Callable
-from datetime import datetime
+from datetime import datetime, time
 from itertools import pairwise
 
 from fastapi import APIRouter, Response
@@ -30,7 +30,8 @@ MEAN_C = (6, 5, 7, 4, 6)
 def create_demo(page: AnyPage) -> Response:
     place = suggested_place(page.request)
     home = homes.create(page.ctx, demo_home(place.timezone, place.locale))
-    return _open(page, home, _("This is a demo: its appliances and prices are made up."))
+    # The simplest kind of question comes first here. The other demo begins with the car's.
+    return _open(page, home, Wish(finish_by=time(7)), _("This is a demo: its appliances and prices are made up."))
 
 
 @router.post("/whole-demo")
@@ -40,13 +41,13 @@ def create_whole_demo(page: AnyPage) -> Response:
     prices.upload_solar(page.ctx, home.id, _forecast(home, now, "kw", _sun))
     prices.upload_load(page.ctx, home.id, _forecast(home, now, "kw", _load))
     prices.upload_outdoor(page.ctx, home.id, _forecast(home, now, "temperature_c", _outdoor))
-    return _open(page, home, _("This is a demo: its devices, prices and weather are made up."))
+    return _open(page, home, Wish(), _("This is a demo: its devices, prices and weather are made up."))
 
 
-def _open(page: Page, home: Home, notice: Message) -> Response:
+def _open(page: Page, home: Home, for_the_car: Wish, notice: Message) -> Response:
     # So that there is a plan to look at, as well as appliances to tap.
-    for device_id in ("dishwasher", "car"):
-        jobs.wish(page.ctx, home.id, device_id, "request", Wish())
+    for device_id, wish in (("dishwasher", Wish()), ("car", for_the_car)):
+        jobs.wish(page.ctx, home.id, device_id, "request", wish)
     return page.redirect(page.url("today", home_id=home.id), notice)
 
 
