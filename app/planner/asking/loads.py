@@ -15,7 +15,8 @@ import numpy as np
 from app.home.device import Device
 from app.home.model import Preference
 from app.jobs.windows import window_on
-from app.planner.asking.recent import DAYS, Replay
+from app.planner.asking.recent import Replay
+from app.planner.asking.typical import DAYS
 from app.planner.compile import WORTH_A_DELAY, may_wait
 from app.planner.grants import Grants
 from app.planner.schedules import Floats, Mask, Slots

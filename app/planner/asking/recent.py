@@ -7,7 +7,7 @@ or without a solar forecast are filled in from those that have them.
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from datetime import date, time
+from datetime import time
 from functools import cached_property, lru_cache
 from typing import NamedTuple, Self
 from zoneinfo import ZoneInfo
@@ -15,11 +15,9 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import NDArray
 
-from app.home.day_parts import NIGHT
 from app.home.device import Device
 from app.home.model import Preference
-from app.home.presets import is_preset_time
-from app.jobs.windows import window_on
+from app.planner.asking.typical import DAYS, DAYS_AFTER, loadings_of, typical_windows
 from app.planner.energy_prices import Supply
 from app.planner.schedules import Floats, Mask, Slots, first_minutes_of, step_minutes
 from app.planner.situation import Situation
@@ -32,20 +30,10 @@ from app.timing import (
     MINUTES_PER_DAY,
     Days,
     Horizon,
-    day_name,
-    instant,
     local_day,
     midnight,
-    minute_of_day,
-    minutes_between,
 )
 
-# Typical jobs come up on this many days before today. Their windows may reach into the days after.
-DAYS, DAYS_AFTER = 21, 2
-TYPICAL_REQUESTS = 8 * DAYS
-MINUTES_PER_WEEK, SATURDAY = 7 * MINUTES_PER_DAY, 5 * MINUTES_PER_DAY
-# Until a device has been loaded this often, a guess at its times counts too, as so many loadings.
-LOADINGS_TRUSTED, GUESS_WEIGHT = 12, 4
 SUPPLIES_KEPT = 8
 
 _supplies: dict[int, Supply] = {}
@@ -60,8 +48,8 @@ class Weeks:
     def replay(self, device_id: str) -> "Replay":
         situation = self.situation
         device = situation.devices[device_id].at_full_power.needing(situation.record(device_id).habits.energy_kwh)
-        loadings = _loadings(situation, device)
-        windows = _typical(device, loadings, self.horizon, situation.home.zone)
+        loadings = loadings_of(situation, device)
+        windows = typical_windows(device, loadings, self.horizon, situation.home.zone)
         return Replay(self, device, *windows, is_requested=bool(loadings) and not device.after)
 
     @cached_property
@@ -254,59 +242,3 @@ def _supply_over(horizon: Horizon, situation: Situation) -> Supply:
         sun[~is_known] = np.resize(sun[is_known], sun[~is_known].shape)
     surplus = np.maximum(np.nan_to_num(sun).ravel() - situation.load_kw(horizon), 0) / 4
     return Supply(situation.curve(horizon), surplus, situation.export_price(horizon), np.full(horizon.slots, np.inf))
-
-
-def _loadings(situation: Situation, device: Device) -> tuple[int, ...]:
-    """When its jobs come up, in minutes since Monday 00:00. Nothing, if they come from its schedule."""
-    if device.after:
-        leader = situation.devices[device.after]
-        return tuple((at + round(leader.duration)) % MINUTES_PER_WEEK for at in _loadings(situation, leader))
-    if not device.on_request:
-        return ()
-    seen = situation.record(device.id).loaded_at
-    if len(seen) >= LOADINGS_TRUSTED:
-        return seen
-    times = _guessed_times(situation.home.device(device.id) or device)
-    guessed = tuple(day * MINUTES_PER_DAY + at for day in range(7) for at in times)
-    return guessed + seen * (len(guessed) // GUESS_WEIGHT)
-
-
-@lru_cache(maxsize=256)
-def _guessed_times(device: Device) -> list[int]:
-    """The usual start that the owner gave, else a spread over its waking hours. Real loadings are spread widely."""
-    if device.usual_start is not None and not is_preset_time(device):
-        return [minute_of_day(device.usual_start)] * GUESS_WEIGHT
-    opens, closes = device.hours_on("mon")
-    room = max(minutes_between(opens, closes) - int(device.duration), 0)
-    starts = [(minute_of_day(opens) + late) % MINUTES_PER_DAY for late in range(0, room + 1, 15)]
-    waking = [start for start in starts if not NIGHT.holds(time(*divmod(start, 60)))] or starts
-    count = 2 * GUESS_WEIGHT
-    return [waking[(2 * part + 1) * len(waking) // (2 * count)] for part in range(count)]
-
-
-@lru_cache(maxsize=256)
-def _typical(device: Device, loadings: tuple[int, ...], horizon: Horizon, zone: ZoneInfo) -> tuple[Slots, Slots, Slots]:
-    """When each job is loaded, and its window, which for a request is the one that `windows.requested` gives."""
-    days = [local_day(horizon.start, zone) + offset * DAY for offset in range(-1, DAYS + 1)]
-    opens, closes = np.array([[horizon.minute_of(edge) for edge in window_on(day, device, zone)] for day in days]).T
-    if not loadings:
-        runs = [index for index in range(1, DAYS + 1) if day_name(days[index]) in device.days]
-        return opens[runs], opens[runs], closes[runs]
-    loaded = _dealt_out(loadings, days[1:-1], horizon, zone)
-    turn = np.searchsorted(np.maximum.accumulate(closes), loaded, side="right")
-    ready = np.maximum(opens[turn], loaded)
-    fits = -(-ready // 15) * 15 + device.duration <= closes[turn]
-    return loaded, np.where(fits, ready, loaded), closes[turn]
-
-
-def _dealt_out(loadings: tuple[int, ...], days: list[date], horizon: Horizon, zone: ZoneInfo) -> Slots:
-    """Each time goes to days of its kind, weekday or weekend, and each kind gets its share of the jobs."""
-    loaded = []
-    for is_weekend in (False, True):
-        times = np.array(sorted(at % MINUTES_PER_DAY for at in loadings if (at >= SATURDAY) == is_weekend), np.intp)
-        noons = [instant(day, time(12), zone) for day in days if (day.weekday() >= 5) == is_weekend]
-        jobs = np.arange(round(TYPICAL_REQUESTS * len(times) / len(loadings)))
-        # Counted from noon, since clocks change at night.
-        since_noon = times[jobs * len(times) // max(len(jobs), 1)] - 12 * 60
-        loaded.append(np.resize([horizon.minute_of(noon) for noon in noons], len(jobs)) + since_noon)
-    return np.concatenate(loaded).clip(min=0)
