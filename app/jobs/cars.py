@@ -11,7 +11,7 @@ from app.jobs.habits import Record
 from app.jobs.levels import Level
 from app.jobs.life import life, reviewed
 from app.jobs.model import Job
-from app.timing import DAY, EARLIEST, HOUR, MINUTE
+from app.timing import DAY, EARLIEST, HOUR, LATEST, MINUTE
 
 # A level that is read this long before a car is plugged in, or before its charge ends, is near enough.
 JUST_BEFORE = 15 * MINUTE
@@ -59,10 +59,15 @@ def is_short_again(device: Device, record: Record, had: Sequence[Job]) -> bool:
     return has_been_driven or not (was_ended or seen.value == known)
 
 
-def held_to_its_levels(job: Job, before: Level, after: Level, now: datetime) -> Job:
+def held_to_its_levels(job: Job, record: Record, after: Level, now: datetime) -> Job:
     """A job is taken to follow its plan. But if the level hardly rose in a silence, the hub was away."""
     is_assumed = job.state in (*OFF, State.ASSUMED, State.ELAPSED) and not job.last(*SIGHTINGS - {Event.PLUGGED_IN})
-    if not (is_assumed and job.opens - DAY < before.at < after.at <= job.closes and after.value >= before.value):
+    before = record.level
+    assert before
+    # A car with no deadline that has stayed on its plug can still be made up to.
+    has_stayed = job.device.finish_by == "?" and (record.plugged_in_at or LATEST) <= before.at
+    until = job.closes + DAY * has_stayed
+    if not (is_assumed and job.opens - DAY < before.at < after.at <= until and after.value >= before.value):
         return job
     minutes = [before.at + number * MINUTE for number in range((after.at - before.at) // MINUTE + 1)]
     drawn = np.array([sum(run.energy_until(minute) for run in job.runs) for minute in minutes])

@@ -220,6 +220,8 @@ class _Choice:
 
     def _is_ready(self, p: Progress) -> bool:
         """A machine is often switched on a moment before anyone says that it is loaded."""
+        if self._has_been_on_a_trip(p):
+            return False
         is_set_aside = p.state in (State.SKIPPED, State.UNPLUGGED) and self.fact.at < p.job.closes
         return (is_set_aside or p.state in OFF) and _since(p.job) - ON_TIME * (
             p.job.origin == "request"
@@ -270,8 +272,11 @@ class _Choice:
     def _was_unplugged(self, p: Progress) -> bool:
         """A car on request that took some energy and then went away comes back with a new need."""
         is_same_stay = not (self.device.on_request and p.past) or self._ended_within(p, SOON_AFTER)
-        if self.device.on_request and self.device.finish_by == "?":
-            # What was said or believed of its departure is over too.
-            left = [fact.at for fact in p.job.facts if fact.event is Event.UNPLUGGED and fact.at <= self.fact.at]
-            is_same_stay = bool(left) and self.fact.at - left[-1] < SOON_AFTER
-        return p.state is State.UNPLUGGED and is_same_stay
+        return p.state is State.UNPLUGGED and is_same_stay and not self._has_been_on_a_trip(p)
+
+    def _has_been_on_a_trip(self, p: Progress) -> bool:
+        """What was said or believed of its departure is then over, though its window is not."""
+        if not (p.state is State.UNPLUGGED and self.device.on_request and self.device.finish_by == "?"):
+            return False
+        left = [fact.at for fact in p.job.facts if fact.event is Event.UNPLUGGED and fact.at <= self.fact.at]
+        return not left or self.fact.at - left[-1] >= SOON_AFTER

@@ -62,6 +62,9 @@ class Job(Model):
     closes: datetime
     # If it took the place of an earlier request in the same stay: when that was made.
     arrived: datetime | None = None
+    # Whether it makes up for a job that left its car short, and whether it has had such a job.
+    is_a_follow_up: bool = False
+    is_followed_up: bool = False
     # Where an answer lets it end later than its device says: the deadline that it would have had.
     usual_closes: datetime | None = None
     # The window of the device's schedule that this job stands for, if any. That window gets no second job.

@@ -12,6 +12,8 @@ NEWS_FOR = DAY
 
 
 def notice(job: Job) -> Message | None:
+    if job.is_a_follow_up and not job.has_its_own_deadline:
+        return None  # The job before it has said so.
     device, deadline = the(job.device.name), clock(job.closes)
     plug = job.last(Event.UNPLUGGED, Event.PLUGGED_IN, Event.STARTED, Event.MEASURED)
     was_unplugged = plug is not None and plug.event is Event.UNPLUGGED
@@ -40,6 +42,5 @@ def is_news(job: Job, jobs: Sequence[Job], now: datetime) -> bool:
     left = job.last(Event.UNPLUGGED) if job.is_open_ended(job.device) else None
     if job.is_open or (left.at if left else job.closes) + NEWS_FOR <= now or not notice(job):
         return False
-    # One that opens as it closes only makes up for it.
     later = (other for other in jobs if other.device.id == job.device.id and other.opens > job.opens)
-    return not any(other.has_run or (other.origin != "schedule" and other.opens != job.closes) for other in later)
+    return not any(other.has_run or (other.origin != "schedule" and not other.is_a_follow_up) for other in later)

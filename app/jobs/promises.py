@@ -1,6 +1,5 @@
 """What a household says of when its car is needed. A time that was given is a promise."""
 
-from collections.abc import Sequence
 from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
@@ -10,12 +9,13 @@ from app.jobs import cars
 from app.jobs.facts import Event, Fact, State
 from app.jobs.habits import Record
 from app.jobs.life import life
-from app.jobs.model import Job, Reasons
+from app.jobs.model import Job, Reasons, Window
 from app.jobs.windows import new_job, requested, stamp
-from app.timing import DAY, HOUR, ceil_quarter, day_name
+from app.timing import EARLIEST, HOUR, ceil_quarter, day_name
 
 # A second request this soon is about the same stay, whatever it asks for.
 SAME_STAY = 2 * HOUR
+FOLLOW_UP_LASTS = 12 * HOUR
 
 
 def told(job: Job, closes: datetime | None, now: datetime) -> Job:
@@ -40,10 +40,11 @@ def untold(job: Job, device: Device, zone: ZoneInfo) -> Job:
 
 def carried_over(job: Job, replaced: Job, now: datetime) -> Job:
     """A hub that sends its request again undoes no promise. A car that needs no more than before hasn't been away."""
-    if not (replaced.is_open and job.device.is_open_ended(day_name(job.day))):
+    is_left_over = replaced.is_a_follow_up and not replaced.has_its_own_deadline
+    if is_left_over or not (replaced.is_open and job.device.is_open_ended(day_name(job.day))):
         return job
     amount = job.facts[0].energy_kwh
-    if replaced.origin == "request" and (
+    if replaced.origin != "schedule" and (
         now < replaced.ready + SAME_STAY or (amount and amount <= replaced.needed_kwh)
     ):
         job = job.but(arrived=replaced.ready)
@@ -52,20 +53,23 @@ def carried_over(job: Job, replaced: Job, now: datetime) -> Job:
     return told(job, replaced.closes if replaced.has_its_own_deadline else None, now).but(credits=replaced.credits)
 
 
-def follow_up(device: Device, home: Home, record: Record, jobs: Sequence[Job], now: datetime) -> Job | None:
-    """A car that is still there gets what it lacks: after a promise that wasn't kept, or when its level falls short."""
-    last = max((job for job in jobs if job.origin != "hand"), key=lambda job: job.opens, default=None)
-    if not last or any(job.is_open or job.opens > last.opens for job in jobs) or record.unplugged_at:
-        return None
-    if not (device.on_request and device.is_open_ended(day_name(last.day)) and last.has_its_own_deadline):
-        return None
-    progress = life(last, now)
-    if last.state in (State.SHORT, State.MISSED) and now < last.closes + DAY and (left := progress.left):
+def followed_up(device: Device, home: Home, record: Record, jobs: list[Job], now: datetime) -> list[Job]:
+    """A car that is still there gets what it lacks, once: if a promise wasn't kept, or its level falls short."""
+    last = max(jobs, key=lambda job: job.opens, default=None)
+    if not last or last.is_followed_up or any(job.is_open for job in jobs) or now >= last.closes + FOLLOW_UP_LASTS:
+        return jobs
+    has_been_away = record.unplugged_at or (record.plugged_in_at or EARLIEST) > last.closes
+    if has_been_away or not (device.is_open_ended(day_name(last.day)) and last.has_its_own_deadline):
+        return jobs
+    if last.state in (State.SHORT, State.MISSED) and (left := life(last, now).left):
         at, kwh = last.closes, None if last.level else left.energy - left.extra_kwh
-    elif now < last.closes and cars.is_short_again(device, record, [last]):
+    # Only the plug tells a car that took too little from one that is being driven.
+    elif record.plugged_in_at and cars.is_short_again(device, record, [last]):
         at, kwh = now, None
     else:
-        return None
-    request = Fact(event=Event.REQUESTED, at=at, energy_kwh=kwh)
-    job = new_job(device, home, "request", requested(device, home.zone, request), stamp(at), jobs).after(request)
-    return job.after(Fact(event=Event.TOLD, at=at, closes=last.closes if at < last.closes else None))
+        return jobs
+    promised = last.closes if at < last.closes else None
+    window = Window(at, promised or at + max(FOLLOW_UP_LASTS, 2 * device.needing(kwh).length))
+    facts = Fact(event=Event.REQUESTED, at=at, energy_kwh=kwh), Fact(event=Event.TOLD, at=at, closes=promised)
+    job = new_job(device, home, "request", window, stamp(at), jobs).but(is_a_follow_up=True, day=last.day).after(*facts)
+    return [*(other.but(is_followed_up=True) if other is last else other for other in jobs), job]

@@ -43,7 +43,7 @@ def requested(device: Device, zone: ZoneInfo, request: Fact) -> Window:
         stay = max(
             LONGEST_STAY if device.on_request else LONGEST_DAILY_STAY, 2 * device.needing(request.energy_kwh).length
         )
-        return Window(start, request.closes or ceil_quarter(start + stay))
+        return Window(start, request.closes or min([ceil_quarter(start + stay), *_deadlines(device, zone, start)]))
     closes = request.closes or _next_deadline(device, zone, start)
     if request.opens:
         return Window(request.opens, closes)
@@ -51,6 +51,13 @@ def requested(device: Device, zone: ZoneInfo, request: Fact) -> Window:
     opens = max(next(window.opens for window in windows if window.closes > request.at), request.at)
     fits = ceil_quarter(opens) + device.needing(request.energy_kwh).length <= closes
     return Window(opens if fits else request.at, closes)
+
+
+def _deadlines(device: Device, zone: ZoneInfo, since: datetime) -> Iterator[datetime]:
+    """Of the coming days that have one."""
+    days = (local_day(since, zone) + offset * DAY for offset in range(3))
+    ends = (window_on(day, device, zone).closes for day in days if not device.is_open_ended(day_name(day)))
+    return (end for end in ends if end > since)
 
 
 def _day_of(moment: datetime, device: Device, zone: ZoneInfo) -> date:

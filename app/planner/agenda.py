@@ -97,12 +97,16 @@ class Ledger:
         # A job that nothing has happened to is only the schedule's suggestion, and is made afresh.
         drafts = [job for job in self.jobs if self._is_a_draft(job)]
         self.jobs = [job for job in self.jobs if not self._is_a_draft(job)]
-        record = self.situation.record(self.device.id)
-        if job := promises.follow_up(self.device, self.situation.home, record, self.jobs, self._now):
-            self.jobs += filter(None, [self._as_things_are(job)])
+        self._follow_up()
         if not self.device.on_request and (job := self.next_by_schedule(drafts)):
             self.jobs.append(_caught_up(self._with_level(job), self.situation))
         return self.jobs
+
+    def _follow_up(self) -> None:
+        record = self.situation.record(self.device.id)
+        jobs = promises.followed_up(self.device, self.situation.home, record, self.jobs, self._now)
+        if len(jobs) > len(self.jobs):
+            self.jobs = [*jobs[:-1], reviewed(self._with_level(jobs[-1]), self._now)]
 
     def next_by_schedule(self, drafts: list[Job]) -> Job | None:
         ahead = [job for job in in_line(self.jobs, self._now) if job.origin != "hand"]
@@ -159,7 +163,7 @@ class Ledger:
     def _retimed(self, job: Job) -> Job | None:
         """Nothing, if the job came from a schedule that no longer has it."""
         home = self.situation.home
-        if job.origin == "hand":
+        if job.origin == "hand" or job.is_a_follow_up:
             return job
         if job.origin == "request":
             window = job.wished(self.leads.requested(job, partial(self._postponing.kept_end, job)))

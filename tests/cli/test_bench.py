@@ -14,7 +14,9 @@ from tests.samples import SHARED, at, needs_public_data, prices
 def bench(run, tmp_path):
     def bench(name, *flags):
         rows = run("bench", name, "--instances", 2, "--out", tmp_path, "--json", *flags).json
-        assert len(list(csv.DictReader((tmp_path / f"{name}.csv").read_text().splitlines()))) == len(rows)
+        assert len(list(csv.DictReader((tmp_path / f"{name.replace('-', '_')}.csv").read_text().splitlines()))) == len(
+            rows
+        )
         return rows
 
     return bench
@@ -157,3 +159,19 @@ def test_real_days_need_a_whole_day_of_prices_and_readable_cycles(run, tmp_path,
     refused = run("bench", "homes", *flags, "--out", tmp_path)
     assert refused.code
     assert complaint in refused.err
+
+
+def test_drivers_are_scored_against_charging_at_once_and_knowing_the_departure(bench, tmp_path):
+    nights = [at("2026-01-01T17:00") + timedelta(days=day) for day in range(150)]
+    stays = [f"{user},{t:%F %R},{t + timedelta(hours=14):%F %R},7.4" for user in (1, 3) for t in nights]
+    (file := tmp_path / "plug_ins.csv").write_text("\n".join(["user,plug_in,plug_out,kwh", *stays]))
+    year = prices(([0.3] * 2 + [0.1] * 2 + [0.3] * 20) * 365)
+    rows = bench("drivers", file, "--prices", year, "--plug-ins", 3, "--variant", "done by 07:00")
+    assert [(row["drivers"], round(row["percent_of_possible"])) for row in rows] == [
+        ("all", 100),
+        ("fitted on", 100),
+        ("held out", 100),
+    ]
+    mornings = next(row["figures"] for row in bench("driver-prior", file) if row["name"] == "ON_A_WEEKDAY")
+    rates = [float(rate) for rate in mornings.split(",")]
+    assert rates.index(max(rates)) in (7, 8)

@@ -70,7 +70,7 @@ def follow_charge(at_desk: Desk, device: Device, first: int) -> None:
         files.file(full, undone)
     if device.capacity_kwh and old.level and old.level.at + cars.SILENCE <= level.at:
         jobs = at_desk.jobs(device.id)
-        at_desk.save(jobs, [cars.held_to_its_levels(job, old.level, level, now) for job in jobs])
+        at_desk.save(jobs, [cars.held_to_its_levels(job, old, level, now) for job in jobs])
     at_desk.note(device.id, level=level, full_at=level.at if is_full else None)
     at_desk.calls_for_a_plan |= (old.full_since is not None) != is_full
     at_desk.calls_for_a_plan |= bool(device.capacity_kwh) and _has_moved(at_desk, series, old.level, level)
