@@ -34,8 +34,8 @@ def test_three_measured_nights_take_the_question_back_and_lift_the_guard(h):
     assert (asks(ran(h, "23:00", 12)), h.runs("dishwasher")) == (None, ["15 02:00-03:00"])
 
 
-@pytest.mark.parametrize(("time", "question"), [("21:15", "dishwasher-night"), ("21:45", None), ("05:50", None)])
-def test_a_run_counts_where_it_starts_or_mostly_lies(h, time, question):
+@pytest.mark.parametrize(("time", "question"), [("21:45", "dishwasher-night"), ("22:00", None), ("05:50", None)])
+def test_a_run_counts_for_the_night_only_if_it_starts_in_it(h, time, question):
     assert asks(ran(h, time, 10, 11, 12).says("dishwasher", "request")) == question
 
 

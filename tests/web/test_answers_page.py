@@ -30,7 +30,7 @@ def test_each_answer_says_what_it_has_saved_and_the_top_says_the_total(web, nigh
 def test_a_changed_answer_keeps_its_saving_and_its_date_and_a_forgotten_one_has_none(web, nightly):
     h = answer(nightly(dishwasher(on_request=True), preferences=None), NIGHT, 0)
     answer(h.at("19:00").says("dishwasher", "request").at("20 08:00"), NIGHT, "never")
-    assert "Saved €0.40 since 15 Jan 2026" in text_of(web, h)
+    assert "Saved €0.40 since 14 Jan 2026" in text_of(web, h)
     h.api.delete(f"{h.path}/answers/{NIGHT}").raise_for_status()
     assert "Saved" not in text_of(web, h)
 
