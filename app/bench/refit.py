@@ -20,6 +20,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from app.bench.price_year import FEES, YEAR, published_until, repeated
 from app.bench.refit_truth import Cycle, Hours, Truth, times_used
 from app.bench.running import Row, Runner, grouped
 from app.errors import Refusal
@@ -36,19 +37,15 @@ from app.jobs.wishes import Wish, Wishes
 from app.planner.planning import make_plan
 from app.planner.question import Ask
 from app.planner.situation import Situation
-from app.prices.fees import Fees
 from app.prices.series import Interval, moment
 from app.questions.patience import Memory, Reply
 from app.questions.topics import all_leeways
 from app.services.plans.situation import RECENT_WEEKS
-from app.timing import DAY, HOUR, instant, local_day, midnight
+from app.timing import DAY, instant, midnight
 
-FEES = Fees(grid_fee=0.14, vat_percent=19)
 UNRELIABLE = "refit5"
 # Days of readings that a home is set up with, days that it then lives, and monitored days that judge a question.
 HISTORIES, LIVED, JUDGED = (0, 28, 112), 14, 90
-YEAR = 364 * DAY
-PUBLISHED_AT = 13 * HOUR
 TOLERANCE = 1.5
 EMPTY = Home(name="Measured home", timezone="Europe/Berlin", currency="EUR", fees=FEES, devices=[])
 
@@ -124,7 +121,7 @@ def _read(folder: Path, year: int) -> list[Household]:
 def _questions(household: Household, prices: Sequence[Interval], starts: int) -> list[Row]:
     """The dates are spread evenly over the monitored days that have enough of them to follow."""
     days = sorted(household.monitored)
-    around = _repeated(prices, midnight(days[0], EMPTY.zone) - RECENT_WEEKS, midnight(days[-1] + 3 * DAY, EMPTY.zone))
+    around = repeated(prices, midnight(days[0], EMPTY.zone) - RECENT_WEEKS, midnight(days[-1] + 3 * DAY, EMPTY.zone))
     home = EMPTY.changed(devices=[_preset(name) for name in sorted({cycle.appliance for cycle in household.cycles})])
     truth = Truth(home, around, household.cycles, days)
     firsts = [days[(2 * part + 1) * (len(days) - LIVED - JUDGED) // (2 * starts)] for part in range(starts)]
@@ -139,14 +136,6 @@ def _questions(household: Household, prices: Sequence[Interval], starts: int) ->
 def _preset(appliance: str) -> Device:
     """A second washer and a washer-dryer are washers. A dryer is loaded when it is, and is tied to no washer."""
     return PRESETS[appliance if appliance in ("dishwasher", "dryer") else "washer"].model_copy(update={"id": appliance})
-
-
-def _repeated(prices: Sequence[Interval], first: datetime, last: datetime) -> list[Interval]:
-    """Their first 52 weeks, again and again, so that each price keeps its weekday and its season."""
-    origin, year = prices[0].start, int(YEAR.total_seconds())
-    once = [each for each in prices if each.end <= origin + year]
-    turns = range((int(first.timestamp()) - origin) // year, (int(last.timestamp()) - origin) // year + 1)
-    return [Interval(start + turn * year, end + turn * year, price) for turn in turns for start, end, price in once]
 
 
 @dataclass
@@ -182,8 +171,7 @@ class _Trial:
                 self.records[device.id] = self.records.get(device.id, Record()).taught_by(jobs, device, self.home.zone)
 
     def _question(self, now: datetime, loaded: Cycle | None) -> Ask | None:
-        """Tomorrow's prices are known from 13:00."""
-        until = midnight(local_day(now - PUBLISHED_AT, self.home.zone) + 2 * DAY, self.home.zone)
+        until = published_until(now, self.home.zone)
         first, last = (bisect_left(self.prices, (edge.timestamp(),)) for edge in (now - RECENT_WEEKS, until))
         situation = Situation(
             self.home, now, self.prices[first:last], Memory(self.answers, self.replies), records=self.records

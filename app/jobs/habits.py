@@ -14,7 +14,7 @@ from app.home.presets import is_preset_time
 from app.jobs.facts import Event, Fact, State
 from app.jobs.levels import Level
 from app.jobs.model import Job
-from app.jobs.overruling import Overrulings
+from app.jobs.overruling import Overrulings, overrulings
 from app.jobs.shapes import typical_shape
 from app.jobs.stays import Stay
 from app.jobs.steps import steps_within
@@ -165,7 +165,9 @@ class Record(Model):
         latest = jobs[-JOBS_KEPT:]
         since = min((job.chosen_at for job in latest if job.has_run and job.chosen_at), default=None)
         seen = {"loaded_at": loadings(latest, zone), "loaded_since": since, "uses": uses(jobs, self.uses or {}, zone)}
-        return self.model_copy(update={"habits": Habits.learned(latest, device, zone), **seen})
+        return self.model_copy(
+            update={"habits": Habits.learned(latest, device, zone), "overruled": overrulings(latest), **seen}
+        )
 
     @property
     def hours_in_use(self) -> set[str]:

@@ -117,9 +117,18 @@ class Job(Model):
         """The household has said when it is needed, if only that it is soon."""
         return self.has_its_own_deadline or self.last(Event.TOLD) is not None
 
+    @property
+    def is_left_over(self) -> bool:
+        """It only makes up for a promised time that has passed."""
+        return self.is_a_follow_up and not self.has_its_own_deadline
+
+    def may_be_told(self, device: Device) -> bool:
+        """On its day, the device has no deadline of its own."""
+        return device.is_open_ended(day_name(self.day))
+
     def is_open_ended(self, device: Device) -> bool:
         """Nobody has said when it must be done, so `closes` is only as far as we look."""
-        return device.is_open_ended(day_name(self.day)) and not self.has_its_own_deadline
+        return self.may_be_told(device) and not self.has_its_own_deadline
 
     @property
     def is_open(self) -> bool:

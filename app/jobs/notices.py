@@ -12,7 +12,7 @@ NEWS_FOR = DAY
 
 
 def notice(job: Job) -> Message | None:
-    if job.is_a_follow_up and not job.has_its_own_deadline:
+    if job.is_left_over:
         return None  # The job before it has said so.
     device, deadline = the(job.device.name), clock(job.closes)
     plug = job.last(Event.UNPLUGGED, Event.PLUGGED_IN, Event.STARTED, Event.MEASURED)

@@ -11,7 +11,7 @@ from app.jobs.habits import Record
 from app.jobs.life import life
 from app.jobs.model import Job, Reasons, Window
 from app.jobs.windows import new_job, requested, stamp
-from app.timing import EARLIEST, HOUR, ceil_quarter, day_name
+from app.timing import EARLIEST, HOUR, ceil_quarter
 
 # A second request this soon is about the same stay, whatever it asks for.
 SAME_STAY = 2 * HOUR
@@ -40,8 +40,7 @@ def untold(job: Job, device: Device, zone: ZoneInfo) -> Job:
 
 def carried_over(job: Job, replaced: Job, now: datetime) -> Job:
     """A hub that sends its request again undoes no promise. A car that needs no more than before hasn't been away."""
-    is_left_over = replaced.is_a_follow_up and not replaced.has_its_own_deadline
-    if is_left_over or not (replaced.is_open and job.device.is_open_ended(day_name(job.day))):
+    if replaced.is_left_over or not (replaced.is_open and job.may_be_told(job.device)):
         return job
     amount = job.facts[0].energy_kwh
     if replaced.origin != "schedule" and (
@@ -59,7 +58,7 @@ def followed_up(device: Device, home: Home, record: Record, jobs: list[Job], now
     if not last or last.is_followed_up or any(job.is_open for job in jobs) or now >= last.closes + FOLLOW_UP_LASTS:
         return jobs
     has_been_away = record.unplugged_at or (record.plugged_in_at or EARLIEST) > last.closes
-    if has_been_away or not (device.is_open_ended(day_name(last.day)) and last.has_its_own_deadline):
+    if has_been_away or not (last.may_be_told(device) and last.has_its_own_deadline):
         return jobs
     if last.state in (State.SHORT, State.MISSED) and (left := life(last, now).left):
         at, kwh = last.closes, None if last.level else left.energy - left.extra_kwh

@@ -19,7 +19,7 @@ from app.jobs.model import Job, Reasons, Window
 from app.jobs.windows import DAYS_AHEAD, first_after, new_job, occurrences, requested, stamp
 from app.messages import Message, _, clock, power, the
 from app.schema import Model
-from app.timing import DAY, HOUR, MINUTE, Instant, WallTime, day_name, local_day
+from app.timing import DAY, HOUR, MINUTE, Instant, WallTime, local_day
 
 # Without a key, the same request within this time is a retry, as long as its job is still open.
 RETRY_WITHIN = HOUR
@@ -113,7 +113,7 @@ class Wishes:
     def staying(self) -> Job | None:
         """The job of a car whose departure is not the device's to say."""
         job = next((job for job in in_line(self.jobs, self.now) if job.is_open), None)
-        return job if job and self.device.is_open_ended(day_name(job.day)) else None
+        return job if job and job.may_be_told(self.device) else None
 
     def skip(self) -> None:
         if in_line(self.jobs, self.now) and (job := self._waiting_job()).is_open:

@@ -20,7 +20,7 @@ from app.planner.board import Board
 from app.planner.departure import Departure
 from app.planner.schedules import Floats
 from app.planner.situation import Situation
-from app.timing import EARLIEST, LATEST, MINUTE, QUARTER, Horizon, ceil_quarter, day_name
+from app.timing import EARLIEST, LATEST, MINUTE, QUARTER, Horizon, ceil_quarter
 
 # A programme that is still drawing when its time is up gets this much more, again and again.
 OVERRUN = 5 * MINUTE
@@ -64,7 +64,7 @@ def commit(jobs: Sequence[Job], situation: Situation, beside: Sequence[Commitmen
     for progress in sorted((life(job, now) for job in jobs), key=lambda progress: _claim(progress, now)):
         ran = progress.runs(now)
         so_far = Commitment(progress, ran, rest := progress.rest(*ran))
-        if rest and progress.device.is_open_ended(day_name(progress.job.day)) and not progress.hurried_at:
+        if rest and progress.job.may_be_told(progress.device) and not progress.hurried_at:
             so_far = replace(so_far, departure=Departure(progress.job, rest, Board(situation)))
         if progress.is_on and not progress.device.nature.can_pause:
             settled = _running_on(so_far, now)

@@ -2,13 +2,14 @@
 
 import random
 from collections.abc import Callable, Sequence
-from datetime import datetime, time
+from datetime import time
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from app.bench.drivers.plug_ins import ZONE, is_fitted_on
+from app.bench.price_year import FEES, published_until, repeated
 from app.bench.running import Row, Runner, grouped
 from app.home.model import Home
 from app.home.presets import PRESETS
@@ -16,18 +17,11 @@ from app.jobs.stays import Stay
 from app.planner.replay import Driver, Published, Replayer, truthful
 from app.planner.situation import Situation
 from app.planner.usage import Use
-from app.prices.fees import Fees
 from app.prices.series import Interval
-from app.timing import DAY, EARLIEST, HOUR, Horizon, local_day, midnight
+from app.timing import DAY, EARLIEST, HOUR, Horizon
 
 KW, SHORTFALL, BOTHER = 7.4, 1.0, 0.10
 FEWEST_PLUG_INS = 150
-YEAR = 364 * DAY
-
-
-def _day_ahead(now: datetime) -> datetime:
-    """Tomorrow's prices come at 13:00."""
-    return midnight(local_day(now, ZONE) + DAY * (1 + (now.astimezone(ZONE).hour >= 13)), ZONE)
 
 
 class Variant(NamedTuple):
@@ -39,7 +33,7 @@ class Variant(NamedTuple):
 
 VARIANTS = {
     "learns and asks": Variant(),
-    "prices a day ahead": Variant(published=_day_ahead),
+    "prices a day ahead": Variant(published=partial(published_until, zone=ZONE)),
     "ignores half": Variant(lambda rng: lambda ask, leaves: truthful(ask, leaves) if rng.random() < 0.5 else None),
     "an hour out": Variant(lambda rng: lambda ask, leaves: truthful(ask, leaves + rng.choice((-HOUR, HOUR)))),
     "never asks": Variant(questions_per_day=0),
@@ -51,7 +45,7 @@ def home(variant: Variant = VARIANTS["learns and asks"]) -> Home:
     car = dict(PRESETS["car"]) | {"power_kw": KW, "finish_by": variant.finish_by, "shortfall_per_kwh": SHORTFALL}
     return Home.model_validate(
         {"name": "Driver", "timezone": ZONE.key, "currency": "EUR", "bother": BOTHER, "devices": [car]}
-        | {"questions_per_day": variant.questions_per_day, "fees": Fees(markup=0.14, vat_percent=19)}
+        | {"questions_per_day": variant.questions_per_day, "fees": FEES}
     )
 
 
@@ -91,7 +85,7 @@ def _replay(prices: Sequence[Interval], seed: int, task: tuple[str, int, list[St
     name, driver, stays = task
     variant = VARIANTS[name]
     uses = [Use("car", arrived, left, min(kwh or 0, KW * ((left - arrived) / HOUR))) for arrived, left, kwh in stays]
-    given = Situation(home(variant), EARLIEST, _repeated(prices, uses[0].ready - 14 * DAY, uses[-1].leaves + 7 * DAY))
+    given = Situation(home(variant), EARLIEST, repeated(prices, uses[0].ready - 14 * DAY, uses[-1].leaves + 7 * DAY))
     jobs = Replayer(given, uses, variant.driver(random.Random(f"{seed}/{driver}")), variant.published).live().jobs
     at_once, best = np.sum([_references(use, given) for use in uses], axis=0)
     questions = sum(job.questions for job in jobs)
@@ -119,11 +113,3 @@ def _references(use: Use, given: Situation) -> tuple[float, float]:
         return float(np.diff(room[order].cumsum().clip(max=use.energy_kwh), prepend=0) @ prices[order])
 
     return cost(np.arange(horizon.slots)), cost(prices.argsort())
-
-
-def _repeated(prices: Sequence[Interval], start: datetime, end: datetime) -> list[Interval]:
-    """The file's first 52 weeks, moved by whole years of 52 weeks. Weekdays and seasons stay as they were."""
-    first, year = prices[0].start, int(YEAR.total_seconds())
-    once = [each for each in prices if each.end <= first + year]
-    shifts = range((int(start.timestamp()) - first) // year, (int(end.timestamp()) - first) // year + 1)
-    return [Interval(a + n * year, b + n * year, price) for n in shifts for a, b, price in once]

@@ -13,7 +13,6 @@ from app.jobs.habits import JOBS_KEPT, Record
 from app.jobs.house import House
 from app.jobs.model import Job
 from app.jobs.notices import is_news
-from app.jobs.overruling import overrulings
 from app.planner.costing import costed
 from app.planner.plan import shown_notice
 from app.services.connections import events
@@ -76,7 +75,7 @@ def learn(session: Session, home: Home, device_id: str, changed: int = 0) -> boo
     old = record(session, home.id, device_id)
     count = max(changed, FIRST_LOOK if old.uses is None else JOBS_KEPT)
     jobs = [situation.job_of(row) for row in stored.latest(session, home.id, device_id, count)]
-    new = old.taught_by(jobs, device, home.zone).model_copy(update={"overruled": overrulings(jobs[-JOBS_KEPT:])})
+    new = old.taught_by(jobs, device, home.zone)
     keep(session, home.id, device_id, new)
     return _as_planned(new, device) != _as_planned(old, device)
 

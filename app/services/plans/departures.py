@@ -21,7 +21,7 @@ from app.store.tables import QuestionRow
 from app.timing import DAY, HOUR
 
 # A stay that began longer ago than this is left as it was recorded.
-LONGEST_STAY = 14 * DAY
+LOOK_BACK = 14 * DAY
 
 
 def answer(at_desk: Desk, question: QuestionRow, asked: Needed, hours: float) -> None:
@@ -64,19 +64,18 @@ def follow_wish(at_desk: Desk, device_id: str, jobs: list[Job]) -> None:
 
 def follow_plug(at_desk: Desk, series: Series, first: int) -> None:
     """Readings from `first` on have come in."""
-    changes = levels.crossings(at_desk, series, first - int(LONGEST_STAY.total_seconds()), 0.5)
+    changes = levels.crossings(at_desk, series, first - int(LOOK_BACK.total_seconds()), 0.5)
     if not (stays := stays_in(changes)):
         return
-    jobs, known = at_desk.jobs(series.device, stays[0].arrived), _stays(at_desk, series.device)
+    jobs, known = (
+        at_desk.jobs(series.device, stays[0].arrived),
+        books.record(at_desk.session, series.home_id, series.device).stays,
+    )
     at_desk.note(series.device, stays=merged(known, [stay._replace(kwh=_need_in(stay, jobs)) for stay in stays]))
 
 
 def _need_in(stay: Stay, jobs: list[Job]) -> float | None:
     return next((job.needed_kwh for job in jobs if stay.arrived - HOUR <= job.ready < stay.left), None)
-
-
-def _stays(at_desk: Desk, device_id: str) -> tuple[Stay, ...]:
-    return books.record(at_desk.session, at_desk.row.id, device_id).stays
 
 
 def _learn_from_word(at_desk: Desk, job: Job) -> None:
